@@ -8,17 +8,19 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from refimpl.released import keep_paths
+
 if TYPE_CHECKING:
-    from refimpl.api import Result, experiment, read_trees, run, simulate
-    from refimpl.catalogue import list_plugins
     from refimpl.conformance.report import Conformance
     from refimpl.conformance.runner import conform
     from refimpl.conformance.saving import export_suite
-    from refimpl.contents import read_genomes, show
     from refimpl.errors import RefimplError
+    from refimpl.judging.verdict import Verdict, check
+    from refimpl.running.api import Result, experiment, read_trees, run, simulate
+    from refimpl.running.catalogue import list_plugins
+    from refimpl.running.contents import read_genomes, show
     from refimpl.structure import Chromosome, Structure
     from refimpl.tree import Tree
-    from refimpl.verdict import Verdict, check
 
 __version__ = "0.1.0"
 
@@ -49,17 +51,28 @@ _HOMES = {
     "RefimplError": "errors",
     "Structure": "structure",
     "Tree": "tree",
-    "Verdict": "verdict",
-    "check": "verdict",
+    "Verdict": "judging.verdict",
+    "check": "judging.verdict",
     "conform": "conformance.runner",
     "export_suite": "conformance.saving",
-    "list_plugins": "catalogue",
-    "read_genomes": "contents",
-    "show": "contents",
+    "list_plugins": "running.catalogue",
+    "read_genomes": "running.contents",
+    "show": "running.contents",
 }
+
+keep_paths(
+    __name__,
+    {
+        "api": "running.api",
+        "catalogue": "running.catalogue",
+        "contents": "running.contents",
+        "registry": "events running.registry running.entry_points",
+        "verdict": "judging.verdict",
+    },
+)
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'refimpl' has no attribute {name!r}")
-    return getattr(import_module(f"refimpl.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"refimpl.{_HOMES.get(name, 'running.api')}"), name)

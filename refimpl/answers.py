@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 
 from refimpl.costs import MAX_DIGITS, parse_number
 from refimpl.errors import MalformedError
-from refimpl.formats.text import Source
+from refimpl.formats.text import Source, source_from_text
+from refimpl.reader import Reader
+from refimpl.tree import Tree
 
 Value = TypeVar("Value")
 
@@ -66,3 +68,11 @@ def require_format(record: object, name: str, version: int, place: str) -> None:
         raise MalformedError(f"not a {name} file", place)
     if not 1 <= member(record, "version", int, place) <= version:
         raise MalformedError(f"version {record['version']} of {name} needs a newer refimpl", place)
+
+
+def parse_one_tree(text: str, place: str) -> Tree:
+    """The tree in a piece of Newick text, such as a JSON value. It is never taken for a path."""
+    trees = Reader().trees(source_from_text(place, text if ";" in text else text + ";"))
+    if len(trees) > 1:
+        raise MalformedError(f"expected one tree, found {len(trees)}", place)
+    return trees[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import enum
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -10,7 +11,9 @@ from typing import Any
 import attrs
 
 from refimpl.costs import Price
+from refimpl.errors import PluginError
 from refimpl.options import Option
+from refimpl.running import entry_points
 from refimpl.tree import Tree
 
 
@@ -60,3 +63,18 @@ class EventModel:
     """The events, given the values of the options."""
     fixtures: str = ""
     """A folder of further conformance fixtures."""
+
+
+def event_model(name: str) -> EventModel:
+    """The installed model of this name."""
+    entry_points.require("event model", name, entry_points.names(entry_points.EVENT_MODELS))
+    return entry_points.load(entry_points.EVENT_MODELS, name, EventModel)
+
+
+def event_models() -> dict[str, EventModel]:
+    """Every installed model that loads, by name. `refimpl list` reports the others."""
+    models = {}
+    for name in entry_points.names(entry_points.EVENT_MODELS):
+        with contextlib.suppress(PluginError):
+            models[name] = event_model(name)
+    return models

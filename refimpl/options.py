@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import attrs
 
 from refimpl.costs import parse_cost, parse_number
 from refimpl.errors import UsageError, suggestion
+
+OptionsT = TypeVar("OptionsT", bound="Options")
 
 
 @attrs.frozen
@@ -64,7 +66,39 @@ class Option:
         return self.parse(given)
 
 
+def option(help: str, parse: Callable[[Any], Any] = str, default: Any = None, **more: Any) -> Any:
+    """A field of an `Options` class. The arguments are those of `Option`, without the name."""
+    declared = Option("", help, parse, default, **more)
+    value = None if declared.required else declared.value_of(None)
+    return attrs.field(default=value, metadata={Option: declared})
+
+
+class Options:
+    """The base of a frozen attrs class whose fields, each made by `option`, are options.
+
+    >>> @attrs.frozen
+    ... class Search(Options):
+    ...     restarts: int = option("number of searches", whole_number(1), 4)
+    >>> [each.flag for each in Search.declared()], Search.of({"restarts": 2})
+    (['--restarts'], Search(restarts=2))
+    """
+
+    __attrs_attrs__: ClassVar[Any]
+
+    @classmethod
+    def declared(cls) -> tuple[Option, ...]:
+        """The options, for `Problem.options` or a `Tool`."""
+        fields = attrs.fields(cls)
+        return tuple(attrs.evolve(field.metadata[Option], name=field.name) for field in fields)
+
+    @classmethod
+    def of(cls: type[OptionsT], values: Mapping[str, Any]) -> OptionsT:
+        """The parsed values that `Problem.load` or `Tool.run` is given, as attributes."""
+        return cls(**{field.name: values[field.name] for field in attrs.fields(cls)})
+
+
 def flag_of(name: str) -> str:
+    """The flag of an option's name: `--dup-cost` for `dup_cost`."""
     return "--" + name.replace("_", "-")
 
 

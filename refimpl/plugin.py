@@ -168,3 +168,20 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
     def experiment(self) -> Tool | None:
         """What `refimpl experiment PROBLEM` runs."""
         return None
+
+
+class ModelProblem(Problem[InstanceT, SolutionT]):
+    """A problem with the option `model`, which names an event model and brings in its options."""
+
+    def extra_options(self, given: Mapping[str, Any] | None) -> Sequence[Option]:
+        from refimpl.events import event_model, event_models
+
+        if given is not None:
+            return event_model(given.get("model") or "dl").options
+        return [option for model in event_models().values() for option in model.options]
+
+    def explain_option(self, name: str) -> str:
+        from refimpl.events import event_models
+
+        models = [m for m, own in event_models().items() if name in (o.name for o in own.options)]
+        return f"needs --model {' or '.join(models)}" if models else ""

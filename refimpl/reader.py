@@ -3,29 +3,28 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar, Union
+from typing import TYPE_CHECKING, Any, TypeVar, Union
 
 from refimpl.errors import InputError, UsageError
+from refimpl.formats.tables import Columns, read_pairs
 from refimpl.formats.text import Source, read_stream, source_from_text
 from refimpl.tree import Tree
+
+if TYPE_CHECKING:
+    from refimpl.structure import Structure
+
+__all__ = ["Columns", "GenomeInput", "Reader", "Source", "TableInput", "TreeInput"]
 
 Model = TypeVar("Model")
 
 TreeInput = Union[str, os.PathLike[str], Tree, Iterable[Union[str, os.PathLike[str], Tree]]]
 """Newick or NEXUS text, the path of a file or folder, a Tree, or several of these."""
 
-
-class Columns(NamedTuple):
-    """What a table's two columns hold."""
-
-    key: str
-    value: str
-    headings: str
-    """A pattern for the heading of the values, to find them in a wider table."""
-    values: Collection[str] = ()
-    """Values that are known to be right, for the same purpose."""
+TableInput = Union[str, os.PathLike[str], Mapping[Any, Any]]
+"""The text or the path of a table, or a mapping."""
 
 
 class Reader:
@@ -73,10 +72,24 @@ class Reader:
             raise InputError(f"expected one {what}, found {len(trees)}", trees[1].place)
         return trees[0]
 
+    def genomes(self, value: Any, unterminated: str | None = None) -> list[Structure]:
+        """At least one genome. `unterminated` is the shape of a chromosome without a terminator."""
+        from refimpl.formats.genomes import parse_genomes
+        from refimpl.structure import Structure
+
+        found = self.models(value, Structure, lambda s: parse_genomes(s, unterminated, self.notice))
+        if not found:
+            raise InputError("no genome was given")
+        return found
+
+    def names_in(self, value: Any) -> list[str]:
+        """The names that a mapping or a table might list, for suggesting a near spelling."""
+        if isinstance(value, Mapping):
+            return list(map(str, value))
+        return re.findall(r'[^\s,;"]+', self.source(value).text)
+
     def pairs(self, value: Any, keys: Collection[str], columns: Columns) -> dict[str, str]:
         """What a mapping or a table says of `keys`."""
-        from refimpl.formats.tables import read_pairs
-
         if not isinstance(value, Mapping):
             return read_pairs(self.source(value), keys, columns, self.notice)
         table = {str(key): entry for key, entry in value.items() if str(key) in keys}
@@ -141,3 +154,9 @@ def _paths(path: str) -> list[str]:
     if not files:
         raise InputError("the folder holds no file", path)
     return files
+
+
+GenomeInput = Union[
+    str, os.PathLike[str], "Structure", Iterable[Union[str, os.PathLike[str], "Structure"]]
+]
+"""The text of a genome file, the path of a file or folder, a Structure, or several of these."""

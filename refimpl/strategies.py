@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from hypothesis import strategies as st
 
-from refimpl import registry
 from refimpl.plugin import Case
+from refimpl.running import registry
 from refimpl.structure import Chromosome, Structure
 from refimpl.tree import Tree
 from refimpl.tree_tools import with_leaf_above

@@ -8,8 +8,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
 import attrs
+
+from refimpl.output import one_line
 
 EDGE_NAME = r'(?!//)[^\s|)$@(,;"#>+\-−–][^\s|)$@(,;"]*'
 """The names that every gene-order format can hold."""
@@ -137,3 +140,27 @@ class Structure:
             if kept:
                 chromosomes.append(Chromosome(kept, part.circular))
         return Structure(tuple(chromosomes), self.name, self.place)
+
+
+TERMINATORS = {"unimog": ("|", ")"), "grimm": ("$", "@")}
+"""What ends a linear and a circular chromosome in each format."""
+
+
+def write_genomes(genomes: Iterable[Structure], format: str = "unimog") -> str:
+    """UniMoG or GRIMM text, a chromosome a line."""
+    lines = []
+    for number, genome in enumerate(genomes, 1):
+        lines.append(f">{one_line(genome.name) or f'genome{number}'}\n")
+        for part in genome.chromosomes:
+            lines.append(f"{' '.join(part.markers)} {TERMINATORS[format][part.circular]}\n")
+    return "".join(lines)
+
+
+def genome_to_json(genome: Structure) -> dict[str, Any]:
+    return {
+        "name": genome.name,
+        "chromosomes": [
+            {"markers": list(part.markers), "circular": part.circular}
+            for part in genome.chromosomes
+        ],
+    }

@@ -78,9 +78,11 @@ class Tree:
         return len(self.parents)
 
     def __str__(self) -> str:
-        from refimpl.formats.newick_writer import write_newick
+        from refimpl.formats.newick_writer import write_nodes
 
-        return write_newick(self)
+        marks = {True: "[&R] ", False: "[&U] ", None: ""}[self.rooted]
+        marks += f"[&W {self.weight}] " * (self.weight != 1)
+        return marks + write_nodes(self.parents, self.labels, self.lengths, self.comments)
 
     def __repr__(self) -> str:
         return f"Tree({str(self)!r})"

@@ -7,7 +7,7 @@ from os.path import basename
 from typing import TYPE_CHECKING
 
 from refimpl.errors import InputError, listing
-from refimpl.formats.output import decimal_text
+from refimpl.output import decimal_text
 from refimpl.tree import Tree
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import pytest
 
-from refimpl import api, registry
 from refimpl.cli import main
 from refimpl.conformance.fixtures import load_case
 from refimpl.context import Context
+from refimpl.running import api, registry
 
 ROOT = Path(__file__).resolve().parent.parent
 ON_PYPY = sys.implementation.name == "pypy"

@@ -7,9 +7,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from refimpl.costs import parse_number
 from refimpl.errors import UsageError
-from refimpl.options import Option, name_list, whole_number
+from refimpl.options import Option
 from refimpl.plugin import Algorithm, Case, Json, Problem, Solution, Tool
 
 if TYPE_CHECKING:
@@ -17,10 +16,9 @@ if TYPE_CHECKING:
 
     from refimpl.context import Context
     from refimpl.drawing.page import Illustration
-    from refimpl.formats.text import Source
-    from refimpl.reader import Reader
-    from refimpl_forest.model import ForestSolution, Instance
-    from refimpl_forest.table import DistanceTable, TableInstance
+    from refimpl.reader import Reader, Source
+    from refimpl_forest.instance import Instance, TableInstance
+    from refimpl_forest.solution import DistanceTable, ForestSolution
 
 
 class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | DistanceTable"]):
@@ -28,36 +26,12 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
     example = "refimpl run maf examples/two-trees.nwk --moves"
     inputs = "Newick, NEXUS or PACE files that hold two trees, or more for --matrix and --reference"
     formats = ("text", "pace", "tsv")
-    options = (
-        Option(
-            "no_root_marker",
-            "count components minus one without a root marker, as PACE does",
-            switch=True,
-        ),
-        Option(
-            "outgroup", "root every tree on the branch to these leaves", name_list, metavar="A,B"
-        ),
-        Option(
-            "min_support", "collapse the branches whose support is lower", parse_number, metavar="X"
-        ),
-        Option(
-            "max_distance",
-            "say whether the cost is at most K; whidden and fpt227 search no further",
-            whole_number(0),
-            metavar="K",
-        ),
-        Option("moves", "list SPR moves that turn the first tree into the second", switch=True),
-        Option("all_forests", "list all maximum forests", switch=True),
-        Option("count_forests", "count all maximum forests", switch=True),
-        Option(
-            "max_forests",
-            "list or count at most N forests (default: 1000)",
-            whole_number(1),
-            metavar="N",
-        ),
-        Option("matrix", "compare every two of many trees", switch=True),
-        Option("reference", "compare each tree with this one", reads=True, metavar="TREE"),
-    )
+
+    @property
+    def options(self) -> tuple[Option, ...]:  # type: ignore[override]
+        from refimpl_forest.read.options import ForestOptions
+
+        return ForestOptions.declared()
 
     def options_of_format(self, format: str) -> Mapping[str, Any]:
         return {"no_root_marker": True} if format == "pace" else {}
@@ -65,14 +39,16 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
     def load(
         self, inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader
     ) -> Instance | TableInstance:
-        trees = reader.trees(list(inputs))
-        if options["matrix"] or options["reference"] is not None:
-            from refimpl_forest.table import load_table
+        from refimpl_forest.read.options import ForestOptions
 
-            return load_table(trees, options, reader)
-        from refimpl_forest.loading import load_instance
+        trees, given = reader.trees(list(inputs)), ForestOptions.of(options)
+        if given.matrix or given.reference is not None:
+            from refimpl_forest.read.table import load_table
 
-        return load_instance(trees, options, reader.notice)
+            return load_table(trees, given, reader)
+        from refimpl_forest.read.trees import load_instance
+
+        return load_instance(trees, given, reader.notice)
 
     def default_algorithm(self, instance: Instance | TableInstance) -> str:
         return "priced"
@@ -80,25 +56,25 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
     def solve(
         self, instance: Instance | TableInstance, algorithm: Algorithm[Any, Any], context: Context
     ) -> ForestSolution | DistanceTable:
-        from refimpl_forest.model import Instance
+        from refimpl_forest.instance import Instance
 
         if isinstance(instance, Instance):
             return _solve_pair(instance, algorithm, context)
-        from refimpl_forest.table import solve_table
+        from refimpl_forest.fast.table import solve_table
 
         return solve_table(instance, algorithm, context)
 
     def to_json(self, instance: Any, solution: ForestSolution | DistanceTable) -> Json:
-        from refimpl_forest import report
-        from refimpl_forest.model import ForestSolution
+        from refimpl_forest.solution import ForestSolution
+        from refimpl_forest.write import report
 
         if isinstance(solution, ForestSolution):
             return report.pair_json(instance, solution)
         return report.table_json(instance, solution)
 
     def write(self, instance: Any, solution: ForestSolution | DistanceTable, format: str) -> str:
-        from refimpl_forest import report
-        from refimpl_forest.model import ForestSolution
+        from refimpl_forest.solution import ForestSolution
+        from refimpl_forest.write import report
 
         if isinstance(solution, ForestSolution):
             return report.write_pair(instance, solution, format)
@@ -106,28 +82,28 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
 
     def read_answer(self, instance: Instance | TableInstance, source: Source) -> Json:
         """A PACE forest: one Newick tree for each component."""
-        from refimpl.formats.trees import parse_trees
+        from refimpl.reader import Reader
 
-        return {"forest": [str(component) for component in parse_trees(source)]}
+        return {"forest": [str(component) for component in Reader().trees(source)]}
 
     def illustrate(self, instance: Any, solution: ForestSolution | DistanceTable) -> Illustration:
-        from refimpl_forest.picture import illustrate
+        from refimpl_forest.write.picture import illustrate
 
         return illustrate(instance, solution)
 
     def check(self, instance: Instance | TableInstance, answer: Json) -> Fraction | None:
-        from refimpl_forest.checker import check_answer
-        from refimpl_forest.model import Instance
-        from refimpl_forest.table_checker import check_table
+        from refimpl_forest.definition.checker import check_answer
+        from refimpl_forest.definition.table_checker import check_table
+        from refimpl_forest.instance import Instance
 
         if isinstance(instance, Instance):
             return _exact(check_answer(instance, answer))
         return _exact(check_table(instance, answer))
 
     def certified_bound(self, instance: Instance | TableInstance, answer: Json) -> Fraction | None:
-        from refimpl_forest.certificate import certified_bound
-        from refimpl_forest.model import Instance
-        from refimpl_forest.table_checker import certified_table_bound
+        from refimpl_forest.definition.certificate import certified_bound
+        from refimpl_forest.definition.table_checker import certified_table_bound
+        from refimpl_forest.instance import Instance
 
         if isinstance(instance, Instance):
             return _exact(certified_bound(instance, answer))
@@ -137,8 +113,9 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
         self, instance: Instance | TableInstance, context: Context
     ) -> Solution | None:
         """A forest of three or more trees is one of any two of them, so pairs bound it."""
-        from refimpl_forest import brute, priced
-        from refimpl_forest.model import Instance
+        from refimpl_forest.definition import brute
+        from refimpl_forest.fast import priced
+        from refimpl_forest.instance import Instance
 
         if not isinstance(instance, Instance) or len(instance.trees) == 2:
             return None
@@ -150,17 +127,17 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
         return Solution(cost=Fraction(leaves - 1 + instance.root_marker), lower_bound=bound)
 
     def generate(self, random: Random, size: int) -> Case:
-        from refimpl_forest.simulation import random_case
+        from refimpl_forest.simulate.random_pairs import random_case
 
         return random_case(random, size)
 
     def simulator(self) -> Tool:
-        from refimpl_forest.simulation import SIMULATOR
+        from refimpl_forest.simulate.random_pairs import SIMULATOR
 
         return SIMULATOR
 
     def experiment(self) -> Tool:
-        from refimpl_forest.experiment import EXPERIMENT
+        from refimpl_forest.simulate.experiment import EXPERIMENT
 
         return EXPERIMENT
 
@@ -184,11 +161,11 @@ def _solve_pair(
     solution = algorithm.solve(instance, context)
     details = dict(solution.details)
     if instance.moves:
-        from refimpl_forest.moves import moves_json
+        from refimpl_forest.fast.moves import moves_json
 
         details.update(moves_json(instance.trees, solution))
     if instance.max_forests:
-        from refimpl_forest.enumeration import forests_json
+        from refimpl_forest.fast.enumeration import forests_json
 
         details.update(forests_json(instance, solution, context))
     return attrs.evolve(solution, details=details)

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
-
-from refimpl.costs import common_denominator
-from refimpl.errors import UsageError
+from typing import NamedTuple
 
 KINDS = {
     "scj": ("cut", "join", "insert", "delete"),
@@ -26,20 +23,6 @@ class Costs(NamedTuple):
     delete: int
     sesqui: int
     double: int
-
-    @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> Costs:
-        from math import gcd
-
-        model = options["model"]
-        given = {kind: options[f"{kind}_cost"] for kind in KINDS["dcj"]}
-        for kind, cost in given.items():
-            if cost is not None and kind not in KINDS[model]:
-                raise UsageError(f"--{kind}-cost needs --model dcj")
-        exact = {kind: given[kind] or Fraction(1) for kind in KINDS[model]}
-        scale = common_denominator(exact.values())
-        unit = Fraction(gcd(*(int(cost * scale) for cost in exact.values())), scale)
-        return cls(model, unit, *(int(exact.get(kind, 0) / unit) for kind in KINDS["dcj"]))
 
     def of(self, kind: str) -> int:
         cost: int = getattr(self, kind)

@@ -7,45 +7,58 @@ from typing import TYPE_CHECKING, Any, Literal
 import refimpl
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Sequence
     from os import PathLike
 
     from refimpl.costs import CostLike
-    from refimpl.reader import TreeInput
+    from refimpl.plugin import Json
+    from refimpl.reader import GenomeInput, TableInput, TreeInput
     from refimpl_reconcile.solution import Reconciliation
 
-__all__ = ["reconcile"]
+__all__ = ["GenomeInput", "Json", "reconcile"]
 
 
 def reconcile(
     genes: TreeInput,
     species: TreeInput,
     *,
-    algorithm: str | None = None,
     model: str = "dl",
     losses: Literal["root", "lca", "pruned"] = "root",
     dup_cost: CostLike | None = None,
     loss_cost: CostLike | None = None,
+    transfer_cost: CostLike | None = None,
+    transfer_loss_cost: CostLike | None = None,
     species_sep: str | None = None,
-    species_map: Mapping[str, str] | str | PathLike[str] | None = None,
-    **options: Any,
+    species_regex: str | None = None,
+    species_map: TableInput | None = None,
+    rooting: Literal["auto", "keep", "all", "outgroup", "taxa"] | None = None,
+    outgroup: str | Sequence[str] | None = None,
+    taxa: TableInput | None = None,
+    taxon_ages: TableInput | None = None,
+    taxa_threshold: CostLike | None = None,
+    min_support: CostLike | None = None,
+    ignore_weights: bool | None = None,
+    count: bool | None = None,
+    list: int | None = None,
+    sample: int | None = None,
+    frequencies: bool | None = None,
+    algorithm: str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    mpi: bool = False,
+    resume: str | PathLike[str] | None = None,
+    encoding: str | None = None,
+    **model_options: Any,
 ) -> refimpl.Result[Reconciliation]:
-    """A least-cost scenario for each gene tree. Further options are those of `refimpl.run`.
+    """A least-cost scenario for each gene tree.
+
+    Each keyword is the option of `refimpl run reconcile` with that name; None leaves its default.
+    `model_options` are those of a plugin's event model.
 
     >>> result = reconcile("((a,c),b);", "((a,b),c);", dup_cost=2)
     >>> int(result.cost), result.solution.duplications, result.solution.losses
     (5, 1, 3)
     """
-    return refimpl.run(
-        "reconcile",
-        genes,
-        species=species,
-        algorithm=algorithm,
-        model=model,
-        losses=losses,
-        dup_cost=dup_cost,
-        loss_cost=loss_cost,
-        species_sep=species_sep,
-        species_map=species_map,
-        **options,
-    )
+    given = dict(locals())
+    return refimpl.run("reconcile", given.pop("genes"), **given.pop("model_options"), **given)

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
-from refimpl.errors import UsageError
-from refimpl.reader import Reader
 from refimpl.tree import Tree
-from refimpl_reconcile.families import Families, load_families
 from refimpl_reconcile.rules import Rules
 from refimpl_reconcile.species import SpeciesTree
 
@@ -50,20 +47,21 @@ class Instance:
         return living
 
 
-def load_instance(inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader) -> Instance:
-    rules = Rules(options["model"], options, options["losses"])
-    if options["outgroup"]:
-        if options["rooting"] not in (None, "outgroup"):
-            raise UsageError("--outgroup goes with --rooting outgroup")
-        options = {**options, "rooting": "outgroup"}
-    given = reader.tree(options["species"], "species tree")
-    species = SpeciesTree(given, rules.needs_slices, reader.notice)
-    return Instance(
-        load_families(inputs, options, reader, species.leaf_of),
-        species,
-        rules,
-        options["count"],
-        options["frequencies"],
-        options["list"] or 0,
-        options["sample"] or 0,
-    )
+@attrs.frozen
+class Families:
+    """Trees without one-child nodes. Where `rooted` is False, the root is free."""
+
+    trees: tuple[Tree, ...]
+    numbers: tuple[int, ...]
+    """The place of each tree in the input, from 1."""
+    species_of: Mapping[str, str]
+    dropped: tuple[dict[str, Any], ...] = ()
+    """The `number` of each tree that rooting by taxa left out, and the `reason`."""
+
+    def species(self) -> list[str]:
+        return sorted({self.species_of[gene] for tree in self.trees for gene in tree.leaf_labels})
+
+
+def is_settled(tree: Tree) -> bool:
+    """Whether a tree without one-child nodes has neither a root nor a polytomy left to choose."""
+    return tree.rooted is not False and len(tree) == 2 * len(tree.leaves) - 1

@@ -6,17 +6,16 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from refimpl import registry
 from refimpl.costs import FORBIDDEN, Price, common_denominator, parse_price
 from refimpl.errors import PluginError, RefimplError, UnsupportedError
-from refimpl.events import Move, Site
+from refimpl.events import Move, Site, event_model
 
 
 class Rules:
     """What a scenario may do, and at what cost."""
 
     def __init__(self, model: str, values: Mapping[str, Any], losses: str) -> None:
-        declared = registry.event_model(model)
+        declared = event_model(model)
         self.model = model
         self.values = {option.name: values[option.name] for option in declared.options}
         self.losses = losses

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
+from refimpl.ancestry import Ancestry
 from refimpl.errors import InputError
 from refimpl.tree import Tree
 from refimpl.tree_tools import require_distinct_leaves
-from refimpl_reconcile.ancestry import Ancestry
 
 DATE_TOLERANCE = Fraction(1, 100)
 """How far the leaves' distances from the root may differ in a dated tree, relatively."""

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import attrs
 
 from refimpl.costs import common_denominator
-from refimpl.errors import InputError, listing, suggestion
-from refimpl.reader import Reader
 from refimpl.tree import Tree
-from refimpl_reconcile.families import Families, is_settled, load_families
+from refimpl_reconcile.instance import Families, is_settled
 from refimpl_reconcile.rules import Rules
-from refimpl_supertree.genes import Genes
-from refimpl_supertree.shapes import compatible, members
-
-NAMED_CLADE_SETS = ("standard", "differences", "all")
+from refimpl_supertree.shapes import members
 
 
 @attrs.frozen(slots=False)
@@ -33,6 +27,8 @@ class Instance:
     listed: int = 0
     saves_basis: bool = False
     effort: int = 1
+    memo: dict[object, Any] = attrs.field(factory=dict, init=False, eq=False, repr=False)
+    """What the solvers derive from the instance alone, so that it is derived once."""
 
     @cached_property
     def number_of(self) -> dict[str, int]:
@@ -61,10 +57,6 @@ class Instance:
         return dup, loss, scale * self.weight_scale
 
     @cached_property
-    def own_genes(self) -> Genes:
-        return Genes(self, self.families.trees)
-
-    @cached_property
     def _gene_numbers(self) -> dict[str, int]:
         known = self.number_of
         return {g: known[name] for g, name in self.families.species_of.items() if name in known}
@@ -86,50 +78,3 @@ class Instance:
 
     def names(self, clade: int) -> list[str]:
         return [self.species[number] for number in members(clade)]
-
-
-def load_instance(inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader) -> Instance:
-    rules = Rules(options["model"], options, options["losses"])
-    families = load_families(inputs, options, reader)
-    weightless = [tree for tree in families.trees if not tree.weight]
-    if weightless and rules.is_duplication_loss and rules.forbids_duplication_or_loss:
-        cause = "a tree of weight 0 cannot be used with a cost of inf; remove it, or give"
-        raise InputError(f"{cause} --ignore-weights", weightless[0].place)
-    instance = Instance(families, rules, tuple(families.species()))
-    clades = options["clades"] or "standard"
-    if (
-        clades not in NAMED_CLADE_SETS
-        or options["require"]
-        or options["outgroup"]
-        or options["basis"]
-    ):
-        from refimpl_supertree import clade_files
-
-        instance = attrs.evolve(
-            instance,
-            required=_consistent(instance, clade_files.required_clades(instance, options, reader)),
-            basis=clade_files.read_basis(instance, options["basis"], reader),
-        )
-        if clades not in NAMED_CLADE_SETS:
-            try:
-                clades = tuple(clade_files.read_clades(instance, clades, reader))
-            except InputError as error:
-                near = suggestion(error.place, NAMED_CLADE_SETS) if error.place == clades else ""
-                raise type(error)(error.cause + near, error.place) from None
-    return attrs.evolve(
-        instance,
-        clades=clades,
-        trace=options["trace"],
-        listed=options["list"] or 0,
-        saves_basis=options["save_basis"] is not None,
-        effort=options["effort"] or 1,
-    )
-
-
-def _consistent(instance: Instance, required: list[int]) -> tuple[int, ...]:
-    for index, clade in enumerate(required):
-        for other in required[:index]:
-            if not compatible(clade, [other]):
-                first, second = (listing(instance.names(each)) for each in (other, clade))
-                raise InputError(f"no tree has both required clades {{{first}}} and {{{second}}}")
-    return tuple(sorted({clade for clade in required if clade & (clade - 1)}))

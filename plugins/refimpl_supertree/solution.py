@@ -9,11 +9,10 @@ import attrs
 
 from refimpl.plugin import Solution
 from refimpl.tree import Tree
+from refimpl_supertree.shapes import Shape, shape_from_splits
 
 if TYPE_CHECKING:
     from fractions import Fraction
-
-    from refimpl_supertree.basis import BasisTable
 
 
 class Support(NamedTuple):
@@ -45,3 +44,27 @@ class Supertree(Solution):
     @property
     def losses(self) -> int:
         return self.totals["losses"]
+
+
+class Row(NamedTuple):
+    """One line of the table of c(V, V1, V2)."""
+
+    clade: int
+    first: int
+    duplications: int
+    losses: int
+    cost: int
+
+
+class BasisTable:
+    """For each basis set V: c(V), the number of optimal trees, and the V1 of S(V)."""
+
+    def __init__(self) -> None:
+        self.cost: dict[int, int] = {}
+        self.count: dict[int, int] = {}
+        self.part: dict[int, int] = {}
+        """Of several optimal partitions, the one whose lesser part is least as a number."""
+        self.rows: list[Row] = []
+
+    def shape(self, clade: int) -> Shape:
+        return shape_from_splits(clade, self.part)

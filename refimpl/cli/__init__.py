@@ -65,7 +65,7 @@ def _dispatch(words: list[str], console: Console) -> int:
 
 def _overview() -> str:
     from refimpl.cli.arguments import problem_examples
-    from refimpl.formats.output import write_columns
+    from refimpl.output import write_columns
 
     rows = [[f"{name} {arguments}", text] for name, (_, arguments, text) in _COMMANDS.items()]
     return (

@@ -7,12 +7,12 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
-from refimpl import registry
-from refimpl.api import RUN_OPTIONS, make_context
 from refimpl.cli.console import Console
 from refimpl.context import Context
 from refimpl.errors import PluginError, UsageError, suggestion
 from refimpl.options import Option, resolve_options
+from refimpl.running import entry_points, registry
+from refimpl.running.api import RUN_OPTIONS, make_context
 
 _COMMON = (
     *RUN_OPTIONS,
@@ -102,7 +102,7 @@ def take_problem(command: str, words: list[str], console: Console) -> str:
         return name
     if not wants_help(words):
         raise UsageError(
-            f"{command} needs a problem: {', '.join(registry.names(registry.PROBLEMS))}"
+            f"{command} needs a problem: {', '.join(entry_points.names(entry_points.PROBLEMS))}"
         )
     console.write(f"usage: refimpl {command} PROBLEM ...\n\n{problem_examples()}")
     sys.exit(0)
@@ -145,7 +145,7 @@ def _problem_options(name: str, words: Sequence[str]) -> list[Option]:
 
 def problem_examples() -> str:
     lines = ["problems:\n"]
-    for name in registry.names(registry.PROBLEMS):
+    for name in entry_points.names(entry_points.PROBLEMS):
         try:
             problem = registry.problem(name)
             lines.append(f"  {name}: {problem.summary}\n      {problem.example}\n")

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from refimpl.catalogue import list_plugins, write_catalogue
 from refimpl.cli.arguments import Parser
 from refimpl.cli.console import Console
-from refimpl.contents import describe, read_shown, write_shown
-from refimpl.formats.genome_writer import TERMINATORS
 from refimpl.formats.genomes import SHAPES
-from refimpl.formats.output import write_json
+from refimpl.output import write_json
 from refimpl.reader import Reader
+from refimpl.running.catalogue import list_plugins, write_catalogue
+from refimpl.running.contents import describe, read_shown, write_shown
+from refimpl.structure import TERMINATORS
 
 
 def list_command(words: list[str], console: Console) -> int:

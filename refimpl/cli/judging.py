@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from refimpl import api
 from refimpl.cli.arguments import Parser, context_from, problem_parser, take_problem
 from refimpl.cli.console import Console
 from refimpl.cli.solving import protect_inputs
-from refimpl.formats.output import write_json
+from refimpl.judging.verdict import DEFAULT_SECONDS, check_instance
 from refimpl.options import Option, parse_seconds, resolve_options, whole_number
+from refimpl.output import write_json
 from refimpl.reader import Reader
-from refimpl.verdict import DEFAULT_SECONDS, check_instance
+from refimpl.running import api
 
 _CONFORM_OPTIONS = (
     Option("problem", "test this problem only", metavar="NAME"),

@@ -6,14 +6,14 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl import api, registry
 from refimpl.cli.arguments import Parser, context_from, problem_parser, take_problem
 from refimpl.cli.console import Console
 from refimpl.errors import NoSolutionError, UsageError
 from refimpl.formats.files import require_writable
-from refimpl.formats.output import write_json
 from refimpl.options import Option, resolve_options
+from refimpl.output import write_json
 from refimpl.reader import Reader
+from refimpl.running import api, registry
 
 _RESUME = Option("resume", "keep finished items in this file, and skip those in it", metavar="FILE")
 

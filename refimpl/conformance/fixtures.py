@@ -10,7 +10,6 @@ from typing import Any
 
 import attrs
 
-from refimpl import api, registry
 from refimpl.answers import member, number, parse_json, require_format, typed
 from refimpl.errors import PluginError, UsageError
 from refimpl.formats.files import write_file
@@ -18,6 +17,7 @@ from refimpl.formats.text import source_from_text
 from refimpl.options import Option
 from refimpl.plugin import Case
 from refimpl.reader import Reader
+from refimpl.running import api, entry_points, registry
 
 FIXTURES_VERSION = 1
 
@@ -39,8 +39,8 @@ def suite_folder() -> Path:
 def fixture_folders() -> dict[str, Path]:
     """The suite's own folder under the name "", and each plugin's under `plugins/NAME`."""
     folders = {"": suite_folder()}
-    for group in (registry.PROBLEMS, registry.ALGORITHMS, registry.EVENT_MODELS):
-        for name in registry.names(group):
+    for group in (entry_points.PROBLEMS, entry_points.ALGORITHMS, entry_points.EVENT_MODELS):
+        for name in entry_points.names(group):
             with contextlib.suppress(PluginError):  # `list` and the runner report broken ones
                 folder = registry.plugin(group, name).fixtures
                 if folder and Path(folder) not in folders.values():

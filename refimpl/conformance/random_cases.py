@@ -5,15 +5,15 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 
-from refimpl import registry
 from refimpl.conformance.fixtures import load_case
 from refimpl.conformance.shrinking import shrunk, size_of
 from refimpl.conformance.subjects import SKIPPED, SUBOPTIMAL, TIMED_OUT, WRONG, Subject
 from refimpl.conformance.trial import Finding, try_case
 from refimpl.context import Context
 from refimpl.errors import RefimplError
+from refimpl.judging.verdict import Bounds, solved_bounds
 from refimpl.plugin import Case
-from refimpl.verdict import Bounds, solved_bounds
+from refimpl.running import registry
 
 LARGEST_SIZE = 10
 ORACLE_SECONDS = 20

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import attrs
 
 from refimpl.conformance.subjects import PASSED, SKIPPED, STATUSES, SUBOPTIMAL, WRONG
-from refimpl.formats.output import markup, one_line, write_columns, write_json
+from refimpl.output import markup, one_line, write_columns, write_json
 from refimpl.plugin import Json
 
 _FAILURES_SHOWN = 10

@@ -8,7 +8,6 @@ from typing import Any
 
 import attrs
 
-from refimpl import api, registry
 from refimpl.conformance.fixtures import fixture_folders, read_fixtures
 from refimpl.conformance.programs import ProtocolProgram, SimpleProgram
 from refimpl.conformance.random_cases import counterexample, random_cases, try_random
@@ -27,6 +26,7 @@ from refimpl.context import Context
 from refimpl.errors import PluginError, UsageError
 from refimpl.options import flag_of
 from refimpl.plugin import Case
+from refimpl.running import api, entry_points, registry
 
 MAX_HANGS_IN_A_ROW = 3
 
@@ -74,19 +74,34 @@ class _Task:
 def conform(
     command: Sequence[str] = (),
     *,
+    problem: str | None = None,
+    algorithm: str | None = None,
+    random: int = 0,
+    fixtures: str | Path | None = None,
+    simple: bool = False,
+    supports: Mapping[str, list[Any] | None] | None = None,
+    heuristic: bool = False,
+    refuses: bool = False,
+    case_timeout: float = 10,
+    save: str | Path = "counterexamples",
+    max_counterexamples: int = 10,
     seed: int = 0,
     time_limit: float | None = None,
     jobs: int = 1,
-    **options: Any,
+    **unknown: None,
 ) -> Conformance:
     """Test an outside program, or with no command every installed algorithm.
+
+    Each keyword is the option of `refimpl conform` with that name; any other is a `RefimplError`.
 
     >>> conform(problem="transform", algorithm="direct").passed
     True
     """
-    if unknown := sorted(options.keys() - attrs.fields_dict(Plan).keys()):
-        raise UsageError(f"{flag_of(unknown[0])} is not an option of conform")
-    return carry_out(Plan(command, **options), api.make_context(seed, time_limit, jobs), jobs)
+    given = {**locals(), "supports": supports or {}}
+    if unknown:
+        raise UsageError(f"{flag_of(min(unknown))} is not an option of conform")
+    plan = Plan(**{name: given[name] for name in attrs.fields_dict(Plan)})
+    return carry_out(plan, api.make_context(seed, time_limit, jobs), jobs)
 
 
 def carry_out(plan: Plan, context: Context, jobs: int) -> Conformance:
@@ -111,7 +126,7 @@ def carry_out(plan: Plan, context: Context, jobs: int) -> Conformance:
                 subject.close()
         findings = context.map(_try_batch, (subjects, jobs > 1), batches, "cases")
         outcomes = []
-        shrinks = dict.fromkeys(registry.names(registry.PROBLEMS), plan.max_counterexamples)
+        shrinks = dict.fromkeys(entry_points.names(entry_points.PROBLEMS), plan.max_counterexamples)
         for task, (status, detail) in zip(tasks, (one for batch in findings for one in batch)):
             subject, problem = subjects[task.subject], task.case.problem
             outcome = Outcome(subject.name, problem, task.name, status, detail, task.rule)
@@ -147,7 +162,9 @@ def _subjects(plan: Plan) -> list[Subject]:
         return [program]
     return [
         InstalledAlgorithm(problem, algorithm, plan.case_timeout)
-        for problem in ([plan.problem] if plan.problem else registry.names(registry.PROBLEMS))
+        for problem in (
+            [plan.problem] if plan.problem else entry_points.names(entry_points.PROBLEMS)
+        )
         for algorithm in registry.algorithm_names(problem)
         if plan.algorithm in (None, algorithm)
     ]

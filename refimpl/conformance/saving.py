@@ -12,8 +12,8 @@ from refimpl.conformance.random_cases import optimum_of
 from refimpl.costs import cost_to_json
 from refimpl.errors import UsageError
 from refimpl.formats.files import write_file
-from refimpl.formats.output import write_json
 from refimpl.options import flag_of
+from refimpl.output import write_json
 from refimpl.plugin import Case, Json
 
 

@@ -9,12 +9,11 @@ import attrs
 
 from refimpl.conformance.fixtures import file_options
 from refimpl.errors import RefimplError
-from refimpl.formats.genome_writer import write_genomes
 from refimpl.formats.genomes import holds_genomes, parse_genomes
 from refimpl.formats.text import source_from_text
 from refimpl.formats.trees import parse_trees
 from refimpl.plugin import Case
-from refimpl.structure import Structure
+from refimpl.structure import Structure, write_genomes
 from refimpl.tree import Tree
 
 Item = Union[Tree, Structure, str]

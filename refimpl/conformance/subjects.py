@@ -9,7 +9,6 @@ from typing import Any
 
 import attrs
 
-from refimpl import api, registry
 from refimpl.conformance.fixtures import declared_options, load_case
 from refimpl.context import Context
 from refimpl.errors import (
@@ -22,6 +21,7 @@ from refimpl.errors import (
 )
 from refimpl.options import Option
 from refimpl.plugin import Case, Json
+from refimpl.running import api, registry
 
 PASSED, WRONG, SUBOPTIMAL = "passed", "wrong", "suboptimal"
 CRASHED, TIMED_OUT, SKIPPED = "crashed", "timed out", "skipped"

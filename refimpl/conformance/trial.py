@@ -19,8 +19,8 @@ from refimpl.conformance.subjects import (
 )
 from refimpl.errors import MalformedError, NoSolutionError, RefimplError
 from refimpl.formats.text import source_from_text
+from refimpl.judging.verdict import Bounds, judge, parse_answer
 from refimpl.plugin import Case, Json
-from refimpl.verdict import Bounds, judge, parse_answer
 
 Finding = tuple[str, str]
 """A status, and what was seen."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from refimpl.formats.output import markup, one_line
+from refimpl.output import markup, one_line
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from refimpl.formats.output import one_line
+from refimpl.output import one_line
 from refimpl.tree import Tree
 
 

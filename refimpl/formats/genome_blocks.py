@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from refimpl.errors import MalformedError
 from refimpl.structure import Chromosome, Structure, is_marker
-
-if TYPE_CHECKING:
-    from refimpl.formats.genomes import Record
 
 _LOCATION = re.compile(
     r"\s*(?P<genome>[^\s.]+)\.(?P<chromosome>\S+):\s*(?P<start>\d[\d,]{0,30})\s*-\s*"
@@ -46,3 +43,11 @@ def parse_blocks(file: str, records: Sequence[Record], circular: bool) -> list[S
         )
         for name, chromosomes in genomes.items()
     ]
+
+
+class Record(NamedTuple):
+    """A `>` line and the numbered lines below it, without comments and blank lines."""
+
+    name: str
+    place: str
+    lines: list[tuple[int, str]]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from refimpl.errors import MalformedError, UsageError, listing
+from refimpl.formats.genome_blocks import Record
 from refimpl.formats.text import Source
 from refimpl.structure import Chromosome, Structure, is_marker
 
@@ -22,14 +22,6 @@ _NAMED_TREE = re.compile(r".*\n\s*(?:\[|\(.*[,;])")
 _GENE_ORDER = re.compile(r"\s*-?\d+(?:[\s,]+-?\d+)+[\s,|)$@]*|.*\s[|)$@]\s*")
 _RESIDUES = re.compile(r"\s*(?:[A-Za-z*.?-]+|(?:[A-Za-z*-]{10} )+[A-Za-z*-]*)\s*")
 _BLOCK_PLACE = re.compile(r"\s*\S+:\s*\d[\d,]*\s*-\s*\d[\d,]*(?:\s+[+\-−–.?]1?(?:\s.*)?)?\s*")
-
-
-class Record(NamedTuple):
-    """A `>` line and the numbered lines below it, without comments and blank lines."""
-
-    name: str
-    place: str
-    lines: list[tuple[int, str]]
 
 
 def holds_genomes(source: Source) -> bool:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-
-from refimpl.tree import Tree
+from collections.abc import Sequence
 
 _NEEDS_QUOTES = re.compile("[\\s()\\[\\]{}:;,'\"#‘“]|^//|^>")
 
@@ -14,23 +13,20 @@ def quote(label: str) -> str:
     return "'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) else label
 
 
-def write_newick(tree: Tree) -> str:
-    """One line, ending in a semicolon."""
+def write_nodes(
+    parents: Sequence[int], labels: Sequence[str], lengths: Sequence[str], comments: Sequence[str]
+) -> str:
+    """Nodes in postorder as one line, ending in a semicolon."""
     parts = []
-    if tree.rooted is not None:
-        parts.append("[&R] " if tree.rooted else "[&U] ")
-    if tree.weight != 1:
-        parts.append(f"[&W {tree.weight}] ")
-    parents = tree.parents
-    depths = [0] * len(tree)
-    for node in range(tree.root - 1, -1, -1):
+    depths = [0] * len(parents)
+    for node in range(len(parents) - 2, -1, -1):
         depths[node] = depths[parents[node]] + 1
     depth = 0
-    for node, length in enumerate(tree.lengths):
+    for node, length in enumerate(lengths):
         if parents[node - 1] == node:
             parts.append(")")
         else:
             parts.append(("," if node else "") + "(" * (depths[node] - depth))
         depth = depths[node]
-        parts.append(quote(tree.labels[node]) + (length and ":" + length) + tree.comments[node])
+        parts.append(quote(labels[node]) + (length and ":" + length) + comments[node])
     return "".join(parts) + ";"

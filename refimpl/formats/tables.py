@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 from refimpl.errors import InputError, MalformedError
 from refimpl.formats.text import Source
-from refimpl.reader import Columns
 
 _DELIMITERS = ("\t", ";", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
@@ -51,11 +50,6 @@ def read_pairs(
             cause = f"the {columns.key} {name!r} is listed with both {table[name]!r} and {value!r}"
             raise InputError(cause, f"{source.name}:{number}")
     return table
-
-
-def listed_names(source: Source) -> list[str]:
-    """The names that a table might list, for suggesting a near spelling."""
-    return re.findall(r'[^\s,;"]+', source.text)
 
 
 def _best_reading(source: Source, keys: Collection[str]) -> tuple[list[_Row], int, list[_Row]]:
@@ -109,6 +103,8 @@ def _value_column(
 def _cells(line: str, delimiter: str) -> list[str]:
     """The cells of a row, without quotes and padding."""
     if '"' in line:
+        import csv
+
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
@@ -117,3 +113,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
         cells = line.split(None, 1) if delimiter == " " else line.split(delimiter)
     trimmed = [cell.strip() for cell in cells]
     return [cell[1:-1] if re.fullmatch("'.+'", cell) else cell for cell in trimmed]
+
+
+class Columns(NamedTuple):
+    """What a table's two columns hold."""
+
+    key: str
+    value: str
+    headings: str
+    """A pattern for the heading of the values, to find them in a wider table."""
+    values: Collection[str] = ()
+    """Values that are known to be right, for the same purpose."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from refimpl.errors import MalformedError
 from refimpl.formats.masking import COMMENT, QUOTED, mask, unquote
 from refimpl.formats.newick import parse_tree
-from refimpl.formats.text import Source, source_from_text
+from refimpl.formats.text import Source
 from refimpl.tree import Tree
 
 _NEXUS = re.compile(r"\s*(?:\[[^\]]*\]\s*)*(?:#NEXUS|begin\s+(?:trees|taxa)\s*;)", re.I)
@@ -40,14 +40,6 @@ def parse_trees(source: Source) -> list[Tree]:
         hint = "; remove the quotes around its trees" if quoted else ""
         raise MalformedError(f"no tree in file{hint}", source.name)
     return trees
-
-
-def parse_one_tree(text: str, name: str) -> Tree:
-    """The tree in a piece of Newick text, such as a JSON value. It is never taken for a path."""
-    trees = parse_trees(source_from_text(name, text if ";" in text else text + ";"))
-    if len(trees) > 1:
-        raise MalformedError(f"expected one tree, found {len(trees)}", name)
-    return trees[0]
 
 
 def _parse_newick(source: Source) -> Iterator[Tree]:

@@ -7,10 +7,10 @@ from statistics import geometric_mean
 import pytest
 
 from forest.spr_oracle import spr_distance
-from refimpl import registry
 from refimpl.context import Context
+from refimpl.running import registry
 from refimpl.tree_tools import all_binary_trees
-from refimpl_forest.model import Instance
+from refimpl_forest.instance import Instance
 from support import ROOT, assert_at_most, cli, shared, shared_rows, table
 
 RANDOM_FOLDER = ROOT / "tests/data/maf"

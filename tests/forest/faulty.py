@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from refimpl_forest import fpt227, whidden
-from refimpl_forest.linked import ForestPair
+from refimpl_forest.papers import fpt227, whidden
+from refimpl_forest.papers.linked import ForestPair
 
 
 def _branches(algorithm, pair):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from refimpl.context import Context
 from refimpl.tree_tools import random_tree
-from refimpl_forest.simulation import random_pair
+from refimpl_forest.simulate.random_pairs import random_pair
 
 
 def nested(tree):

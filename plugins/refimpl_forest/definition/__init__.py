@@ -1,0 +1,1 @@
+"""The checker and `brute`, written from spec/. Nothing here imports a solver."""

@@ -1,0 +1,103 @@
+"""Tries partitions of the leaves against the definition (F4 to F8), with no solver code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from refimpl.context import Context
+from refimpl.errors import LimitError
+from refimpl.plugin import Algorithm
+from refimpl.tree import Tree
+from refimpl_forest.instance import Instance
+from refimpl_forest.solution import ForestSolution
+
+MAX_LEAVES = 12
+
+Block = frozenset[int]
+
+
+class Definition:
+    """The leaves are numbered as in the first tree, and the root marker comes after them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.labels = instance.trees[0].leaf_labels
+        self.leaves = len(self.labels) + instance.root_marker
+        # A clade names the edge above it. That of the root leads to the marker.
+        self.clades = [
+            [frozenset(map(self.labels.index, clade)) for clade in tree.clades()]
+            for tree in instance.trees
+        ]
+        self._edges: dict[Block, frozenset[tuple[int, Block]] | None] = {}
+
+    def restricted_clades(self, block: Block) -> set[Block]:
+        return {clade & block for clades in self.clades for clade in clades if clade & block}
+
+    def edges(self, block: Block) -> frozenset[tuple[int, Block]] | None:
+        """The edges that the block spans in each tree; None if the trees disagree on it."""
+        if block not in self._edges:
+            clades = self.restricted_clades(block)
+            agree = all(a <= b or b <= a or not a & b for a in clades for b in clades)
+            spanned = frozenset(
+                (tree, clade)
+                for tree, clades in enumerate(self.clades)
+                for clade in clades
+                if clade & block and block - clade
+            )
+            self._edges[block] = spanned if agree else None
+        return self._edges[block]
+
+    def forests(self, size: int, context: Context) -> Iterator[list[Block]]:
+        """Every agreement forest of at most `size` components, leaf by leaf.
+
+        A forest stays one when a leaf is left out, so a partial one that fails is given up.
+        """
+        stack: list[tuple[int, list[Block]]] = [(0, [])]
+        while stack:
+            context.check_time()
+            leaf, blocks = stack.pop()
+            if leaf == self.leaves:
+                yield blocks
+                continue
+            if len(blocks) < size:
+                stack.append((leaf + 1, [*blocks, frozenset([leaf])]))
+            for block in blocks:
+                others = [other for other in blocks if other != block]
+                edges = self.edges(block | {leaf})
+                if edges is not None and all(edges.isdisjoint(self.edges(o) or ()) for o in others):
+                    stack.append((leaf + 1, [*others, block | {leaf}]))
+
+    def tree(self, block: Block) -> Tree:
+        """The tree that has the clades of every input tree on the block."""
+        clades = sorted(self.restricted_clades(block), key=lambda clade: (len(clade), min(clade)))
+        children: list[list[int]] = [[] for _ in clades]
+        for node, clade in enumerate(clades[:-1]):
+            children[next(up for up, other in enumerate(clades) if clade < other)].append(node)
+        labels = [self.labels[min(clade)] if len(clade) == 1 else "" for clade in clades]
+        return Tree.from_children(children, labels, len(clades) - 1)
+
+
+def _solve(instance: Instance, context: Context) -> ForestSolution:
+    definition = Definition(instance)
+    marker = len(definition.labels)
+    if marker > MAX_LEAVES:
+        raise LimitError(f"brute takes at most {MAX_LEAVES} leaves, not {marker}")
+    sizes = range(1, definition.leaves + 1)
+    blocks = next(forest for size in sizes for forest in definition.forests(size, context))
+    shown = sorted(
+        (block for block in blocks if block != {marker}), key=lambda b: (marker not in b, min(b))
+    )
+    return ForestSolution(
+        cost=Fraction(len(blocks) - 1),
+        lower_bound=Fraction(len(blocks) - 1),
+        forest=tuple(definition.tree(block) for block in shown),
+        root_component=0 if marker in shown[0] else None,
+    )
+
+
+ALGORITHM = Algorithm(
+    _solve,
+    "every partition of the leaves, tried against the definition",
+    exact=True,
+    domain=f"two trees of at most {MAX_LEAVES} leaves, polytomies included",
+)

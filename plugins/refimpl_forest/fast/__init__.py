@@ -1,0 +1,1 @@
+"""The tuned algorithms, tested against definition/ and papers/."""

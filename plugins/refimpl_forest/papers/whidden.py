@@ -1,0 +1,40 @@
+"""The O(2.42^k n) algorithm for two binary trees (F20).
+
+Whidden, Beiko and Zeh, "Fast FPT algorithms for computing rooted agreement forests: theory and
+experiments" (2010), as section 3.1 of Peng's 2015 thesis states it.
+"""
+
+from __future__ import annotations
+
+from refimpl.context import Context
+from refimpl.plugin import Algorithm
+from refimpl_forest.instance import Instance
+from refimpl_forest.papers.bounded_search import Branching, deepen
+from refimpl_forest.papers.linked import ForestPair
+from refimpl_forest.solution import ForestSolution
+
+CASES = {"1": "2", "2": "1", "3": "2.42"}
+"""The base of the search size if only that case arose."""
+
+
+def step5(pair: ForestPair) -> Branching:
+    # The first inner node in postorder is a cherry.
+    a, b = pair.first.children(pair.first.inner_nodes()[0])
+    between = pair.second.pendants(a, b)
+    if between is None:
+        return "1", [[a], [b]]
+    if len(between) == 1:
+        return "2", [between]
+    return "3", [[a], [b], between]
+
+
+def _solve(instance: Instance, context: Context) -> ForestSolution:
+    return deepen(instance, step5, CASES, context)
+
+
+ALGORITHM = Algorithm(
+    _solve,
+    "Whidden, Beiko and Zeh's search over cherries, in O(2.42^k n) time",
+    exact=True,
+    domain="two binary trees",
+)

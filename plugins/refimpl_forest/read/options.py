@@ -1,0 +1,39 @@
+"""The options of `maf`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from refimpl.costs import parse_number
+from refimpl.options import Options, name_list, option, whole_number
+
+
+@attrs.frozen(kw_only=True)
+class ForestOptions(Options):
+    """The options of `maf`."""
+
+    no_root_marker: bool = option(
+        "count components minus one without a root marker, as PACE does", switch=True
+    )
+    outgroup: tuple[str, ...] | None = option(
+        "root every tree on the branch to these leaves", name_list, metavar="A,B"
+    )
+    min_support: Fraction | None = option(
+        "collapse the branches whose support is lower", parse_number, metavar="X"
+    )
+    max_distance: int | None = option(
+        "say whether the cost is at most K; whidden and fpt227 search no further",
+        whole_number(0),
+        metavar="K",
+    )
+    moves: bool = option("list SPR moves that turn the first tree into the second", switch=True)
+    all_forests: bool = option("list all maximum forests", switch=True)
+    count_forests: bool = option("count all maximum forests", switch=True)
+    max_forests: int | None = option(
+        "list or count at most N forests (default: 1000)", whole_number(1), metavar="N"
+    )
+    matrix: bool = option("compare every two of many trees", switch=True)
+    reference: Any = option("compare each tree with this one", reads=True, metavar="TREE")

@@ -1,0 +1,46 @@
+"""From many trees to the instance of a matrix or a reference (F10)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from refimpl.errors import InputError, LimitError, UsageError, listing
+from refimpl.options import flag_of
+from refimpl.reader import Reader
+from refimpl.tree import Tree
+from refimpl.tree_tools import distinct_names
+from refimpl_forest.instance import TableInstance
+from refimpl_forest.read.options import ForestOptions
+from refimpl_forest.read.trees import notice_doubts, prepared
+
+MAX_PAIRS = 1_000_000
+_PAIR_OPTIONS = ("max_distance", "moves", "all_forests", "count_forests", "max_forests")
+
+
+def load_table(trees: Sequence[Tree], options: ForestOptions, reader: Reader) -> TableInstance:
+    has_reference = options.reference is not None
+    if has_reference and options.matrix:
+        raise UsageError("give either --matrix or --reference, not both")
+    for name in _PAIR_OPTIONS:
+        if getattr(options, name) is not getattr(ForestOptions(), name):
+            raise UsageError(f"{flag_of(name)} is for two trees, not for --matrix or --reference")
+    names = distinct_names(trees) or [str(number) for number in range(1, len(trees) + 1)]
+    if has_reference:
+        trees = [reader.tree(options.reference, "reference tree"), *trees]
+        names.insert(0, "reference")
+    elif len(trees) * (len(trees) - 1) // 2 > MAX_PAIRS:
+        raise LimitError(f"a matrix takes at most {MAX_PAIRS:,} pairs of trees")
+    notice_doubts(trees, options, reader.notice)
+    usable: list[Tree | InputError] = []
+    for tree in trees:
+        try:
+            usable.append(prepared(tree, options))
+        except InputError as error:
+            if has_reference and not usable:
+                raise
+            usable.append(error)
+    leaf_sets = [set(tree.leaf_labels) for tree in usable if isinstance(tree, Tree)] or [set()]
+    rare = sorted(leaf_sets[0].union(*leaf_sets) - leaf_sets[0].intersection(*leaf_sets))
+    if rare:
+        reader.notice(f"each pair drops the leaves it does not share, among {listing(rare, 50)}")
+    return TableInstance(tuple(usable), tuple(names), has_reference, not options.no_root_marker)

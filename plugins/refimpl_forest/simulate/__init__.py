@@ -1,0 +1,1 @@
+"""Random cases, the simulator and the paper's experiment."""

@@ -1,0 +1,136 @@
+"""A tanglegram coloured by component, or a shaded table of distances."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from refimpl.drawing.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    Canvas,
+    stroke,
+    text_width,
+)
+from refimpl.drawing.matrix import shaded_matrix
+from refimpl.drawing.page import Illustration, Tables
+from refimpl.drawing.trees import MAX_DRAWN_LEAVES, too_large, tree_layout
+from refimpl.tree import Tree
+from refimpl_forest.instance import Instance
+from refimpl_forest.solution import DistanceTable, ForestSolution
+
+_COLOURS = (ORANGE, GREEN, RED, PURPLE, SKY, INK)
+"""Blue is kept for the largest component, which borders on most others."""
+_GAP = 160
+
+
+def illustrate(instance: Any, solution: ForestSolution | DistanceTable) -> Illustration:
+    if isinstance(solution, DistanceTable):
+        names, keys = solution.names, ("cost", "lower_bound", "optimal", "error")
+        pairs = [
+            [names[pair["first"]], names[pair["second"]], *(pair.get(key, "") for key in keys)]
+            for pair in solution.pairs
+        ]
+        figure = shaded_matrix("Distances between trees", names, solution.distances)
+        return Illustration(
+            [figure], {"trees": len(names)}, {"Pairs": [["first", "second", *keys], *pairs]}
+        )
+    parts = sorted(solution.forest, key=lambda part: -len(part.leaves))
+    moves = [
+        [", ".join(m["prune"]), ", ".join(m["onto"])] for m in solution.details.get("moves", ())
+    ]
+    tables: Tables = {
+        "Components": [
+            ["component", "leaves", "tree"],
+            *([number, len(part.leaves), part] for number, part in enumerate(parts, 1)),
+        ],
+        "Moves": [["subtree", "moves next to"], *moves],
+    }
+    facts = {"shared leaves": len(instance.trees[0].leaves), "components": len(parts)}
+    return Illustration([_tanglegram(instance, solution, parts)], facts, tables)
+
+
+def _tanglegram(instance: Instance, solution: ForestSolution, parts: list[Tree]) -> Canvas:
+    measure = "rSPR distance" if instance.root_marker else "Components minus one:"
+    title = f"{measure} {'' if solution.optimal else 'at most '}{solution.cost}"
+    first, second = instance.trees
+    if len(first.leaves) > MAX_DRAWN_LEAVES:
+        return too_large(title)
+    number_of = {label: n for n, part in enumerate(parts) for label in part.leaf_labels}
+    weights = {label: len(parts[n]) ** 2 for label, n in number_of.items()}
+    for _ in range(4):
+        second = _ordered_like(second, first, weights)
+        first = _ordered_like(first, second, weights)
+    colours = [
+        GREY if len(part) == 1 else _COLOURS[(n - 1) % len(_COLOURS)] if n else BLUE
+        for n, part in enumerate(parts)
+    ]
+    top = (
+        -1
+        if solution.root_component is None
+        else parts.index(solution.forest[solution.root_component])
+    )
+    labels = {label: f"{label} [{n + 1}]" for label, n in number_of.items()}
+    label_width = 12 + max(map(text_width, labels.values()))
+    canvas = Canvas(title)
+    layouts = [tree_layout(tree, [11] * len(tree)) for tree in (first, second)]
+    far_edge = sum(max(xs) for xs, _ in layouts) + 2 * label_width + _GAP
+    ends: dict[str, list[tuple[float, float]]] = {label: [] for label in labels}
+    for tree, (xs, ys), origin, way in zip((first, second), layouts, (0, far_edge), (1, -1)):
+        xs = [origin + way * x for x in xs]
+        for node, owner in enumerate(_owners(tree, number_of, parts, top)):
+            parent = tree.parents[node]
+            start = (xs[parent], ys[parent]) if parent >= 0 else (origin, ys[node])
+            points = [start, (start[0], ys[node]), (xs[node], ys[node])]
+            if owner < 0:
+                canvas.line(points, GREY, 1, dashed=True)
+            else:
+                canvas.line(points, colours[owner], 2.4)
+        for leaf, label in zip(tree.leaves, tree.leaf_labels):
+            canvas.text(
+                xs[leaf] + 6 * way, ys[leaf], labels[label], anchor="start" if way > 0 else "end"
+            )
+            ends[label].append((xs[leaf] + way * label_width, ys[leaf]))
+    for label, points in ends.items():
+        canvas.line(points, colours[number_of[label]], 1.2)
+    return canvas.framed(
+        [
+            (stroke(BLUE, 2.4), "a component, in one colour in both trees; its number is in [ ]"),
+            (stroke(GREY, 1.2), "a component of one leaf"),
+            (stroke(GREY, 1, dashed=True), "a branch that no component uses"),
+        ]
+    )
+
+
+def _ordered_like(tree: Tree, other: Tree, weights: dict[str, int]) -> Tree:
+    """Children in the order of their leaves' mean row in the other tree, so fewer lines cross."""
+    row_of = {label: row for row, label in enumerate(other.leaf_labels)}
+    rows: list[int] = []
+    counts: list[int] = []
+    ordered = []
+    for label, below in zip(tree.labels, tree.children):
+        rows.append(
+            sum(rows[child] for child in below) if below else row_of[label] * weights[label]
+        )
+        counts.append(sum(counts[child] for child in below) or weights[label])
+        ordered.append(sorted(below, key=lambda child: rows[child] / counts[child]))
+    return tree.rebuilt(ordered, tree.root)
+
+
+def _owners(tree: Tree, number_of: dict[str, int], parts: list[Tree], top: int) -> list[int]:
+    """The component that uses the branch above each node, or -1. `top` goes on to the root."""
+    owners = [-1] * len(tree)
+    unfinished: list[dict[int, int]] = []
+    for node, below in enumerate(tree.children):
+        counts = {} if below else {number_of[tree.labels[node]]: 1}
+        for child in below:
+            for number, count in unfinished[child].items():
+                counts[number] = counts.get(number, 0) + count
+        unfinished.append({n: c for n, c in counts.items() if n == top or c < len(parts[n].leaves)})
+        owners[node] = min(unfinished[node], default=-1)
+    return owners

@@ -1,0 +1,74 @@
+"""Rule A3 by exhaustion: every structure at every inner node, every sequence on every branch."""
+
+from __future__ import annotations
+
+from refimpl.context import Context
+from refimpl.errors import LimitError
+from refimpl.plugin import Algorithm
+from refimpl_rearrange.ancestors.definition.checker import allowed_edges, required_edges
+from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.ancestors.solution import Reconstruction, reconstruction
+from refimpl_rearrange.definition.exhaustive import space_on
+from refimpl_rearrange.definition.replay import matching_of
+
+MAX_EDGES = {"scj": 5, "dcj": 4}
+
+Table = dict[int, int]
+"""A cost for each of some structures."""
+
+
+def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    tree, costs = instance.tree, instance.costs
+    edges = allowed_edges(instance)
+    if len(edges) > MAX_EDGES[costs.model]:
+        limit = f"{MAX_EDGES[costs.model]} markers under {costs.model}"
+        raise LimitError(f"brute takes at most {limit}, not {len(edges)}")
+    space = space_on(edges, costs.model)
+    # What a DCJ branch may insert and delete depends on the content at both its ends.
+    groups = space.by_content(required_edges(instance))
+    if costs.model == "scj":
+        groups = [((), range(len(space.matchings)))]
+
+    def cheapest_from_each(below: Table) -> Table:
+        """For each parent structure, the least cost of a branch and of what hangs from it."""
+        table: Table = {}
+        for _, lower_states in groups:
+            sources = {state: below[state] for state in lower_states if state in below}
+            for content, states in groups if sources else ():
+                reached, _ = space.distances(sources, costs.reversed(), content, context)
+                for state in states:
+                    table[state] = min(reached[state], table.get(state, reached[state]))
+        return table
+
+    subtree: list[Table] = []
+    for node, children in enumerate(tree.children):
+        if children:
+            tables = [cheapest_from_each(subtree[child]) for child in children]
+            subtree.append({state: sum(table[state] for table in tables) for state in tables[0]})
+        else:
+            subtree.append({space.number(matching_of(instance.genomes[node])): 0})
+
+    chosen = {tree.root: min(subtree[-1], key=subtree[-1].__getitem__)}
+    for node in reversed(instance.inner_nodes[:-1]):
+        totals: Table = {}
+        for content, states in groups:
+            reached, _ = space.distances({chosen[tree.parents[node]]: 0}, costs, content, context)
+            totals.update({state: reached[state] + subtree[node][state] for state in states})
+        chosen[node] = min(totals, key=totals.__getitem__)
+    structures = [
+        instance.genomes.get(node) or space.structure(chosen[node], label)
+        for node, label in enumerate(tree.labels)
+    ]
+    sequences = [
+        space.shortest(structures[tree.parents[node]], structures[node], costs, context)
+        for node in range(tree.root)
+    ]
+    return reconstruction(instance, structures, sequences, min(subtree[-1].values()))
+
+
+ALGORITHM = Algorithm(
+    solve,
+    summary="tries every structure at every inner node",
+    exact=True,
+    domain=f"up to {MAX_EDGES['scj']} markers under SCJ and {MAX_EDGES['dcj']} under DCJ",
+)

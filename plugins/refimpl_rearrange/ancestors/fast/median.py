@@ -1,0 +1,100 @@
+"""The default for DCJ: local search from the SCJ labelling (rule A14), with a lower bound.
+
+The problem is NP-hard even on three leaves, so the result is optimal only if it meets the bound.
+"""
+
+from __future__ import annotations
+
+import attrs
+
+from refimpl.context import Context
+from refimpl.plugin import Algorithm
+from refimpl.tree import Tree
+from refimpl_rearrange.ancestors.fast.annealing import Annealing
+from refimpl_rearrange.ancestors.fast.assembly import assemble, require_model
+from refimpl_rearrange.ancestors.fast.polish import branch_cost, polished
+from refimpl_rearrange.ancestors.fast.sankoff import settled_labelling
+from refimpl_rearrange.ancestors.fast.tour import tour_bound
+from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.ancestors.papers.characters import Characters
+from refimpl_rearrange.ancestors.solution import Reconstruction
+from refimpl_rearrange.costs import Costs
+from refimpl_rearrange.ends import Mates, Numbering
+
+WORK_LIMIT = 3_000_000
+"""How many times one restart may recount a branch. It bounds the time without a clock."""
+
+_SWEEPS_AN_END = 10
+_MOST_SWEEPS = 3000
+_FIRST_UPHILL = 0.12
+_IDLE_SWEEPS = 10
+
+
+def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    require_model(instance, "dcj", "median")
+    tree, costs = instance.tree, instance.costs
+    numbering = Numbering(instance.genomes.values())
+    if instance.start is None:
+        start = _scj_labelling(instance, Costs("scj", costs.unit, 1, 1, 1, 1, 0, 0), context)
+    else:
+        start = list(map(numbering.mates, instance.start))
+    bound = tour_bound(tree, start, costs, context)
+
+    def total(labelling: list[Mates]) -> int:
+        branches = zip(tree.parents[:-1], labelling)
+        return sum(branch_cost(labelling[parent], mates, costs) for parent, mates in branches)
+
+    best = start
+    if total(best) > bound:
+        # A plain descent comes first, so that a time limit finds something good to return.
+        search = Annealing(tree, start, context.random("descent"))
+        _descend(search, context)
+        found = [start, search.labelling]
+        if costs.cut != costs.join and instance.start is None:
+            found.append(_scj_labelling(instance, costs._replace(model="scj"), context))
+        if total(search.labelling) > bound:
+            shared = tree, search.labelling, bound if costs.have_formula else 0
+            found += context.map(_anneal, shared, range(instance.restarts), "restarts")
+        best = min((polished(tree, one, costs, context) for one in found), key=total)
+    return assemble(instance, numbering, best, bound, context)
+
+
+def _scj_labelling(instance: AncestorsInstance, costs: Costs, context: Context) -> list[Mates]:
+    characters = Characters(attrs.evolve(instance, costs=costs))
+    return list(map(characters.mates, settled_labelling(characters, context)[0]))
+
+
+def _anneal(shared: tuple[Tree, list[Mates], int], restart: int, context: Context) -> list[Mates]:
+    tree, start, bound = shared
+    if context.expired():
+        return start
+    search = Annealing(tree, start, context.random("annealing", restart))
+    sweeps = min(_MOST_SWEEPS, _SWEEPS_AN_END * len(start[0]))
+    best, least = start, search.cost
+    for sweep in range(sweeps):
+        left = 1 - max(sweep / sweeps, search.work / WORK_LIMIT)
+        if left <= 0 or least == bound or context.expired():
+            break
+        search.sweep(_FIRST_UPHILL * left * left, context)
+        if search.cost < least:
+            best, least = [list(mates) for mates in search.labelling], search.cost
+    _descend(search, context)
+    return search.labelling if search.cost < least else best
+
+
+def _descend(search: Annealing, context: Context) -> None:
+    """Take every move that costs no more, until several sweeps in a row gain nothing."""
+    idle, limit = 0, search.work + WORK_LIMIT
+    while idle < _IDLE_SWEEPS and search.work < limit and not context.expired():
+        before = search.cost
+        search.sweep(0.0, context)
+        idle = idle + 1 if search.cost == before else 0
+        context.progress(f"descent: {search.cost} operations")
+
+
+ALGORITHM = Algorithm(
+    solve,
+    summary="local search from the SCJ labelling, with a lower bound",
+    exact=False,
+    domain="DCJ at any costs",
+)

@@ -1,0 +1,60 @@
+"""A lower bound on the DCJ cost of any labelling, from a tour of the leaves (rule A13)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+from refimpl.context import Context
+from refimpl.tree import Tree
+from refimpl_rearrange.ancestors.fast.relaxation import least_changes
+from refimpl_rearrange.costs import Costs
+from refimpl_rearrange.ends import ABSENT, Mates, restricted
+from refimpl_rearrange.transform.fast.diagram import dcj_distance
+
+
+def tour_bound(tree: Tree, labelling: Sequence[Mates], costs: Costs, context: Context) -> int:
+    """The bound in cost units. Only the leaves of the labelling are read."""
+    leaves = tree.leaves
+    everywhere = [min(mates) for mates in zip(*(labelling[leaf] for leaf in leaves))]
+    cores = {leaf: restricted(labelling[leaf], everywhere) for leaf in leaves}
+
+    @cache
+    def distance(one: int, other: int) -> int:
+        return dcj_distance(cores[one], cores[other]) if one <= other else distance(other, one)
+
+    # Mirroring a subtree gives another tour that passes each branch twice, and changes two legs.
+    children = [list(below) for below in tree.children]
+    order = list(leaves)
+    sizes = [0] * len(tree)
+    for node, below in enumerate(children):
+        sizes[node] = sum(sizes[child] for child in below) or 1
+    improved = True
+    while improved and not context.expired():
+        improved = False
+        pending = [(tree.root, 0, False)]
+        while pending and not context.expired():
+            node, first, mirrored = pending.pop()
+            stop = first + sizes[node]
+            before, left = order[first - 1], order[first]
+            right, after = order[stop - 1], order[stop % len(order)]
+            if 1 < sizes[node] < len(order) and (
+                distance(before, right) + distance(left, after)
+                > distance(before, left) + distance(right, after)
+            ):
+                order[first:stop] = order[first:stop][::-1]
+                improved, mirrored = True, not mirrored
+            if mirrored:
+                children[node].reverse()
+            for child in children[node]:
+                pending.append((child, first, mirrored))
+                first += sizes[child]
+    moves = (sum(distance(order[i - 1], order[i]) for i in range(len(order))) + 1) // 2
+    cheapest_move = min(costs.cut, costs.join, costs.sesqui, costs.double)
+    # Each edge alone needs its own insertions and deletions, and those are not moves.
+    lacking = {
+        tuple([leaf for leaf in leaves if labelling[leaf][tail] == ABSENT])
+        for tail in range(0, len(everywhere), 2)
+    }
+    indels = [least_changes(tree, set(some), costs.delete, costs.insert)[0] for some in lacking]
+    return moves * cheapest_move + max(indels, default=0)

@@ -1,0 +1,85 @@
+"""An SCJ labelling as characters that each node has or lacks (rule A5).
+
+A character is a join, or the absence of an edge. Either occupies two ends, so the characters of
+one structure are a matching.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from refimpl.structure import Structure
+from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.ends import ABSENT, FREE, Mates, Numbering
+
+Labelling = list[set[int]]
+"""The numbers of the characters of each node, leaves included."""
+
+
+class Character(NamedTuple):
+    one: int
+    other: int
+    absence: bool
+    gain: int
+    """The cost on a branch whose child alone has the character."""
+    loss: int
+    """The cost on a branch whose parent alone has it."""
+
+
+class Characters:
+    """The characters of the leaves and of the user's start. No other ever lowers the cost."""
+
+    def __init__(self, instance: AncestorsInstance) -> None:
+        self.instance = instance
+        self.tree = instance.tree
+        self.numbering = Numbering(instance.genomes.values())
+        self.all: list[Character] = []
+        self._numbers: dict[tuple[int, int], int] = {}
+        self.leaves: Labelling = [set() for _ in self.tree.parents]
+        for leaf, genome in instance.genomes.items():
+            self.leaves[leaf] = self._of(genome)
+        self.start = None if instance.start is None else list(map(self._of, instance.start))
+
+    def _of(self, structure: Structure) -> set[int]:
+        costs = self.instance.costs
+        found = set()
+        for end, mate in enumerate(self.numbering.mates(structure)):
+            if end < mate or (mate == ABSENT and not end & 1):
+                number = self._numbers.setdefault((end, mate), len(self.all))
+                if number == len(self.all):
+                    self.all.append(
+                        Character(end, end + 1, True, costs.delete, costs.insert)
+                        if mate == ABSENT
+                        else Character(end, mate, False, costs.join, costs.cut)
+                    )
+                found.add(number)
+        return found
+
+    def bare(self) -> Labelling:
+        """The labelling in which no inner node has a character."""
+        return [set(characters) for characters in self.leaves]
+
+    def by_pattern(self) -> dict[tuple[int, ...], list[int]]:
+        """The characters, grouped by the leaves that have them."""
+        holders: list[list[int]] = [[] for _ in self.all]
+        for leaf in self.tree.leaves:
+            for number in self.leaves[leaf]:
+                holders[number].append(leaf)
+        groups: dict[tuple[int, ...], list[int]] = {}
+        for number, leaves in enumerate(holders):
+            groups.setdefault(tuple(leaves), []).append(number)
+        return groups
+
+    def cost(self, labelling: Labelling) -> int:
+        total = 0
+        for child, parent in zip(labelling, self.tree.parents[:-1]):
+            total += sum([self.all[number].gain for number in child - labelling[parent]])
+            total += sum([self.all[number].loss for number in labelling[parent] - child])
+        return total
+
+    def mates(self, characters: set[int]) -> Mates:
+        mates = [FREE] * (2 * len(self.numbering.edges))
+        for number in characters:
+            one, other, absence, _, _ = self.all[number]
+            mates[one], mates[other] = (ABSENT, ABSENT) if absence else (other, one)
+        return mates

@@ -1,0 +1,88 @@
+"""A reconstruction as JSON, text, genomes, a tree or a table of branches."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import attrs
+
+from refimpl.costs import cost_to_json
+from refimpl.output import cost_line, decimal_text, one_line, write_columns, write_tsv
+from refimpl.plugin import Json
+from refimpl.structure import Structure, genome_to_json, write_genomes
+from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.ancestors.solution import Reconstruction
+from refimpl_rearrange.costs import KINDS
+from refimpl_rearrange.write.phrases import dropped_line, tally
+
+MAX_SHOWN_MARKERS = 200
+
+
+def to_json(instance: AncestorsInstance, solution: Reconstruction) -> Json:
+    record: Json = {
+        "model": instance.costs.model,
+        "tree": str(solution.tree),
+        "dropped": list(instance.dropped),
+        "ancestors": [genome_to_json(ancestor) for ancestor in solution.ancestors.values()],
+        "branches": [
+            {
+                "parent": branch.parent,
+                "child": branch.child,
+                "cost": cost_to_json(branch.cost),
+                "operations": [operation.to_json() for operation in branch.operations],
+            }
+            for branch in solution.branches
+        ],
+    }
+    if solution.trace:
+        record["trace"] = [
+            {"cost": cost_to_json(step.cost), "ancestors": [*map(genome_to_json, step.structures)]}
+            for step in solution.trace
+        ]
+    return record
+
+
+def write(instance: AncestorsInstance, solution: Reconstruction, format: str) -> str:
+    if format == "text":
+        return _write_text(instance, solution)
+    if format == "newick":
+        lengths = [decimal_text(round(branch.cost, 10)) for branch in solution.branches]
+        return f"{attrs.evolve(solution.tree, lengths=(*lengths, ''))}\n"
+    if format == "tsv":
+        kinds = KINDS[instance.costs.model]
+        rows: list[list[object]] = [["parent", "child", "cost", *kinds]]
+        for branch in solution.branches:
+            counts = Counter(operation.kind for operation in branch.operations)
+            rows.append([branch.parent, branch.child, branch.cost, *(counts[k] for k in kinds)])
+        return write_tsv(rows)
+    return write_genomes(solution.ancestors.values(), format)
+
+
+def _write_text(instance: AncestorsInstance, solution: Reconstruction) -> str:
+    parts = [
+        f"{instance.costs.model.upper()} ancestors on {one_line(str(solution.tree))}\n",
+        cost_line(solution.cost, solution.lower_bound),
+        dropped_line(instance.dropped),
+        "ancestors:\n",
+        write_columns(([name, _brief(s)] for name, s in solution.ancestors.items()), "  "),
+        "branches:\n",
+        write_columns(
+            ([f"{b.parent} -> {b.child}", b.cost, tally(b.operations)] for b in solution.branches),
+            "  ",
+        ),
+    ]
+    if solution.trace:
+        rows = [
+            [f"step {number}" if number else "start", f"cost {step.cost}", s.name, _brief(s)]
+            for number, step in enumerate(solution.trace)
+            for s in step.structures
+        ]
+        parts += ["descent:\n", write_columns(rows, "  ")]
+    return "".join(parts)
+
+
+def _brief(structure: Structure) -> str:
+    if len(structure.edges) <= MAX_SHOWN_MARKERS:
+        return str(structure) or "(empty)"
+    sizes = f"{len(structure.edges)} markers in {len(structure.chromosomes)} chromosomes"
+    return f"{sizes} (--format unimog lists them)"

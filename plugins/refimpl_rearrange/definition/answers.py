@@ -1,0 +1,99 @@
+"""Reads the operations and structures in an answer that someone else wrote."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from refimpl.answers import member, typed
+from refimpl.errors import MalformedError, RuleError
+from refimpl.structure import Chromosome, Join, Structure, ends_of, is_marker
+from refimpl_rearrange.costs import KINDS, Costs
+from refimpl_rearrange.definition.replay import replay
+from refimpl_rearrange.operations import Operation
+
+
+def read_operations(value: object, place: str) -> list[Operation]:
+    records = typed(value, list, place)
+    return [_operation(record, f"{place}[{index}]") for index, record in enumerate(records)]
+
+
+def _operation(record: Any, place: str) -> Operation:
+    kind = member(record, "kind", str, place)
+    if kind not in KINDS["dcj"]:
+        raise MalformedError(f"{kind[:40]!r} is not one of {', '.join(KINDS['dcj'])}", place)
+    after = record.get("after")
+    return Operation(
+        kind,
+        _pairs(record.get("cut", []), f"{place}.cut"),
+        _pairs(record.get("join", []), f"{place}.join"),
+        _markers(record.get("segment", []), f"{place}.segment"),
+        None if after is None else typed(after, str, f"{place}.after"),
+        typed(record.get("circular", False), bool, f"{place}.circular"),
+    )
+
+
+def _pairs(value: object, place: str) -> tuple[Join, ...]:
+    pairs = []
+    for pair in typed(value, list, place):
+        if not isinstance(pair, list) or len(pair) != 2:
+            raise MalformedError('expected pairs of ends, such as ["1_h", "2_t"]', place)
+        pairs.append((typed(pair[0], str, place), typed(pair[1], str, place)))
+    return tuple(pairs)
+
+
+def _markers(value: object, place: str) -> tuple[str, ...]:
+    markers = []
+    for item in typed(value, list, place):
+        # Other programs number their markers.
+        marker = str(item) if type(item) is int and abs(item) < 10**100 else typed(item, str, place)
+        if not is_marker(marker):
+            raise MalformedError(f"{marker[:40]!r} is not a marker", place)
+        markers.append(marker)
+    return tuple(markers)
+
+
+def read_structure(record: Any, name: str, place: str) -> Structure:
+    """A structure given as `chromosomes`, or as `edges` and `joins`; valid by G1 and G2."""
+    if "chromosomes" not in record and "joins" in record:
+        return _from_matching(record, name, place)
+    chromosomes = []
+    for part in member(record, "chromosomes", list, place):
+        markers = _markers(member(part, "markers", list, place), place)
+        if not markers:
+            raise RuleError("G1", "a chromosome has no edge", place)
+        chromosomes.append(Chromosome(markers, member(part, "circular", bool, place)))
+    structure = Structure(tuple(chromosomes), name)
+    if structure.repeated_edges():
+        _require_matching(structure.edges, [j for c in chromosomes for j in c.joins()], place)
+        raise RuleError("G1", f"the edge {structure.repeated_edges()[0]!r} is repeated", place)
+    return structure
+
+
+def _from_matching(record: Any, name: str, place: str) -> Structure:
+    edges = [edge.lstrip("-") for edge in _markers(member(record, "edges", list, place), place)]
+    joins = list(_pairs(record["joins"], f"{place}.joins"))
+    _require_matching(tuple(edges), joins, place)
+    if len(set(edges)) < len(edges):
+        raise RuleError("G1", "an edge is listed twice", place)
+    return Structure.from_joins(edges, joins, name)
+
+
+def _require_matching(edges: tuple[str, ...], joins: list[Join], place: str) -> None:
+    ends = {end for edge in edges for end in ends_of(edge)}
+    joined = set()
+    for end in (end for join in joins for end in join):
+        if end not in ends:
+            raise RuleError("G2", f"{end[:40]!r} is joined, but is no end of a listed edge", place)
+        if end in joined:
+            raise RuleError("G2", f"the end {end!r} is joined twice", place)
+        joined.add(end)
+
+
+def replayed_cost(
+    start: Structure, goal: Structure, records: object, costs: Costs, place: str
+) -> Fraction:
+    """The cost of written operations, which must turn `start` into `goal`."""
+    operations = read_operations(records, place)
+    replay(start, goal, operations, costs.model, place)
+    return costs.total(operation.kind for operation in operations) * costs.unit

@@ -1,0 +1,1 @@
+"""The options and the genomes that both problems read."""

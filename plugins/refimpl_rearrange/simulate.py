@@ -1,0 +1,39 @@
+"""Random genomes and costs, for the random cases of both problems."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+from refimpl.structure import Chromosome, Structure, write_genomes
+from refimpl_rearrange.costs import KINDS
+
+_COSTS = (1, 1, 2, 3, 5, "1/2", "3/2")
+
+
+def random_structure(random: Random, edges: Sequence[str], name: str = "") -> Structure:
+    """A structure on these edges, in which short chains and one-edge cycles are common."""
+    markers = [random.choice(("", "-")) + edge for edge in random.sample(edges, len(edges))]
+    chromosomes = []
+    while markers:
+        size = random.randint(1, len(markers))
+        chromosomes.append(Chromosome(tuple(markers[:size]), random.random() < 0.4))
+        del markers[:size]
+    return Structure(tuple(chromosomes), name)
+
+
+def random_genomes(random: Random, names: Sequence[str], edge_count: int) -> str:
+    edges = [str(number) for number in range(1, edge_count + 1)]
+    loss = random.choice((0, 0.3))
+    genomes = []
+    for name in names:
+        kept = [edge for edge in edges if random.random() >= loss] or [random.choice(edges)]
+        genomes.append(random_structure(random, kept, name))
+    return write_genomes(genomes)
+
+
+def random_model(random: Random) -> dict[str, Any]:
+    model = random.choice(list(KINDS))
+    kinds = KINDS[model] if random.random() < 0.5 else ()
+    return {"model": model, **{f"{kind}_cost": random.choice(_COSTS) for kind in kinds}}

@@ -1,0 +1,36 @@
+"""Rule G7 by exhaustion: a shortest path in the graph of all structures on the given edges."""
+
+from __future__ import annotations
+
+from refimpl.context import Context
+from refimpl.errors import LimitError
+from refimpl.plugin import Algorithm
+from refimpl_rearrange.definition.exhaustive import space_on
+from refimpl_rearrange.transform.instance import TransformInstance
+from refimpl_rearrange.transform.solution import Transformation
+
+MAX_EDGES = 5
+
+
+def solve(instance: TransformInstance, context: Context) -> Transformation:
+    start, goal = instance.genomes
+    costs = instance.costs
+    edges = list(dict.fromkeys(start.edges + goal.edges))
+    if len(edges) > MAX_EDGES:
+        raise LimitError(f"brute takes at most {MAX_EDGES} markers, not {len(edges)}")
+    operations = space_on(edges, costs.model).shortest(start, goal, costs, context)
+    cost = costs.total(operation.kind for operation in operations) * costs.unit
+    return Transformation(
+        cost=cost,
+        lower_bound=cost,
+        genomes=instance.genomes,
+        operations=None if instance.distance_only else tuple(operations),
+    )
+
+
+ALGORITHM = Algorithm(
+    solve,
+    summary="tries every sequence of operations, cheapest first",
+    exact=True,
+    domain=f"up to {MAX_EDGES} markers in a pair",
+)

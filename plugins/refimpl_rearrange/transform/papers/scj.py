@@ -1,0 +1,31 @@
+"""The SCJ transformation and distance (rule G8), on sets of joins and edges.
+
+Lyubetsky and Gorbunov (2021–22), lecture 12. It is shortest at any costs. `fast/scj.py` makes the
+same operations on numbered ends, in linear time and without sorting.
+"""
+
+from __future__ import annotations
+
+from refimpl.structure import Structure
+from refimpl_rearrange.costs import Costs
+from refimpl_rearrange.operations import Operation
+
+
+def transformation(a: Structure, b: Structure) -> list[Operation]:
+    """Cut the joins of a ∖ b, delete its edges, insert the edges of b ∖ a, and make its joins.
+
+    >>> from refimpl import read_genomes
+    >>> list(map(str, transformation(*read_genomes(">a\\n1 2 |\\n>b\\n1 3 |"))))
+    ['cut (1_h 2_t)', 'delete 2', 'insert 3', 'join (1_h 3_t)']
+    """
+    return [
+        *(Operation("cut", cut=(join,)) for join in sorted(a.joins - b.joins)),
+        *(Operation("delete", segment=(edge,)) for edge in sorted({*a.edges} - {*b.edges})),
+        *(Operation("insert", segment=(edge,)) for edge in sorted({*b.edges} - {*a.edges})),
+        *(Operation("join", join=(join,)) for join in sorted(b.joins - a.joins)),
+    ]
+
+
+def distance(a: Structure, b: Structure, costs: Costs) -> int:
+    """The sizes of those four sets, weighted by the costs of their operations; in cost units."""
+    return costs.total(operation.kind for operation in transformation(a, b))

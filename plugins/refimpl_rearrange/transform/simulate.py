@@ -1,0 +1,14 @@
+"""Random instances for conformance runs and tests."""
+
+from __future__ import annotations
+
+from random import Random
+
+from refimpl.plugin import Case
+from refimpl_rearrange.simulate import random_genomes, random_model
+
+
+def transform_case(random: Random, size: int) -> Case:
+    edge_count = min(size, 4) if size <= 5 else size
+    genomes = random_genomes(random, "ab", edge_count)
+    return Case("transform", (genomes,), random_model(random))

@@ -1,0 +1,55 @@
+"""The figures and tables of a transformation, step by step."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import islice
+
+from refimpl.drawing.canvas import BLUE, ROW, Canvas
+from refimpl.drawing.matrix import shaded_matrix
+from refimpl.drawing.page import Illustration
+from refimpl_rearrange.transform.instance import TransformInstance
+from refimpl_rearrange.transform.solution import Transformation
+from refimpl_rearrange.write.arrows import Arrows
+
+MAX_DRAWN_STEPS = 40
+
+
+def illustrate_transformation(
+    instance: TransformInstance, solution: Transformation
+) -> Illustration:
+    names, model = [genome.name for genome in solution.genomes], instance.costs.model.upper()
+    if solution.matrix is not None:
+        rows = [
+            [e.cost if e.cost == e.lower_bound else None for e in row] for row in solution.matrix
+        ]
+        costs = [
+            [name, *(entry.cost for entry in row)] for name, row in zip(names, solution.matrix)
+        ]
+        figure = shaded_matrix(f"{model} distances", names, rows)
+        return Illustration([figure], {"model": model}, {"Costs": [["from", *names], *costs]})
+    operations = solution.operations or ()
+    structures = list(islice(solution.structures(), MAX_DRAWN_STEPS + 1))
+    captions = [names[0], *(f"{n}. {step.kind}" for n, step in enumerate(operations, 1))]
+    captions = captions[: len(structures)]
+    if solution.operations is None or len(operations) > MAX_DRAWN_STEPS:
+        structures.append(solution.genomes[1])
+        captions.append(f"{names[1]}, after steps that are not drawn")
+    elif operations:
+        captions[-1] += f", which gives {names[1]}"
+    canvas, arrows = (
+        Canvas(f"{model} from {names[0]} to {names[1]}, at cost {solution.cost}"),
+        Arrows(structures),
+    )
+    for caption, structure, before in zip(captions, structures, [None, *structures]):
+        y = canvas.height + ROW * bool(before)
+        canvas.text(0, y + ROW / 2, caption, BLUE)
+        canvas.place(arrows.drawn(structure, before), 0, y + ROW + 2)
+    table: list[list[object]] = [
+        ["step", "operation"],
+        *([n, step] for n, step in enumerate(operations, 1)),
+    ]
+    facts = {"model": model, **Counter(step.kind for step in operations)}
+    return Illustration(
+        [canvas.framed(arrows.legend("the row above"))], facts, {"Operations": table}
+    )

@@ -1,0 +1,81 @@
+"""A transformation as JSON, text, TSV or PHYLIP."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from refimpl.costs import cost_to_json
+from refimpl.errors import UsageError
+from refimpl.output import cost_line, decimal_text, one_line, write_columns, write_tsv
+from refimpl.plugin import Json
+from refimpl_rearrange.transform.instance import TransformInstance
+from refimpl_rearrange.transform.solution import Transformation
+from refimpl_rearrange.write.phrases import dropped_line, tally
+
+MAX_SHOWN_MARKERS = 20
+_PHYLIP_PLACES = 10
+
+
+def to_json(instance: TransformInstance, solution: Transformation) -> Json:
+    names = [genome.name for genome in instance.genomes]
+    record: Json = {
+        "model": instance.costs.model,
+        "genomes": names,
+        "dropped": list(instance.dropped),
+        "operations": None,
+    }
+    if solution.operations is not None:
+        record["operations"] = [operation.to_json() for operation in solution.operations]
+    if solution.matrix is not None:
+        rows = solution.matrix
+        record["matrix"] = [[cost_to_json(entry.cost) for entry in row] for row in rows]
+        record["lower_bounds"] = [[cost_to_json(e.lower_bound) for e in row] for row in rows]
+        record["pairs"] = [
+            {"from": start, "to": goal, "operations": [op.to_json() for op in entry.operations]}
+            for start, row in zip(names, rows)
+            for goal, entry in zip(names, row)
+            if entry.operations is not None
+        ]
+    return record
+
+
+def write_text(instance: TransformInstance, solution: Transformation) -> str:
+    names = [one_line(genome.name) for genome in instance.genomes]
+    model = instance.costs.model.upper()
+    facts = cost_line(solution.cost, solution.lower_bound) + dropped_line(instance.dropped)
+    if solution.matrix is not None:
+        rows = [
+            [name, *(f"{e.cost}{'*' * (e.cost != e.lower_bound)}" for e in row)]
+            for name, row in zip(names, solution.matrix)
+        ]
+        legend = "" if solution.optimal else "* not proven least\n"
+        table = write_columns([["", *names], *rows])
+        return f"{model} distances, from row to column\n{table}{legend}total {facts}"
+    text = f"{model} transformation of {names[0]} into {names[1]}\n{facts}"
+    if solution.operations is None:
+        return text
+    text += f"operations: {tally(solution.operations)}\n"
+    if max(len(genome.edges) for genome in instance.genomes) > MAX_SHOWN_MARKERS:
+        return text + "".join([f"  {one_line(str(step))}\n" for step in solution.operations])
+    return text + write_columns(zip(["start", *solution.operations], solution.structures()), "  ")
+
+
+def write_matrix(names: Sequence[str], rows: Sequence[Sequence[Fraction]], format: str) -> str:
+    if format == "tsv":
+        return write_tsv([["genome", *names], *([name, *row] for name, row in zip(names, rows))])
+    # Relaxed PHYLIP: names of any length, but without spaces or the punctuation of Newick.
+    labels: dict[str, str] = {}
+    for name in names:
+        label = re.sub(r"[\s()\[\]:;,]", "_", one_line(name))
+        if labels.setdefault(label, name) != name:
+            raise UsageError(f"PHYLIP cannot tell {labels[label]!r} from {name!r}; rename one")
+    lines = [f"{label:<10} {' '.join(map(_decimal, row))}\n" for label, row in zip(labels, rows)]
+    return f"{len(names)}\n{''.join(lines)}"
+
+
+def _decimal(value: Fraction) -> str:
+    """PHYLIP has no fractions, so one without an exact decimal is rounded."""
+    exact = decimal_text(value)
+    return decimal_text(round(value, _PHYLIP_PLACES)) if "/" in exact else exact

@@ -1,0 +1,97 @@
+"""Whether the trees in an answer are the instance's trees, however they are written."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from refimpl.answers import member, parse_one_tree
+from refimpl.errors import RuleError, listing
+from refimpl.plugin import Json
+from refimpl.tree import Tree
+from refimpl_reconcile.species import SpeciesTree
+
+
+def branches_by_name(species: SpeciesTree, answer: Json) -> dict[str, int]:
+    """The branch that each name stands for: by the answer's own species tree, if it has one."""
+    if "species_tree" not in answer:
+        return {name: branch for branch, name in enumerate(species.names)}
+    named = parse_one_tree(member(answer, "species_tree", str), "species_tree")
+    parents = species.tree.parents
+    branches: list[int] = []
+    for label, below in zip(named.labels, named.children):
+        images = sorted(branches[child] for child in below)
+        if len(images) == 2 and tuple(images) == species.tree.children[parents[images[0]]]:
+            branches.append(parents[images[0]])
+        elif len(images) == 1 or (not images and label in species.leaf_of):
+            branches.append(images[0] if images else species.leaf_of[label])
+        else:
+            break
+    if len(branches) < len(named) or branches[-1] != species.tree.root:
+        raise RuleError("R1", "the answer's species tree is not the one given")
+    return {**dict(zip(named.labels, branches)), **species.leaf_of}
+
+
+def require_version_of(given: Tree, claimed: Tree, place: str) -> None:
+    """The claimed tree must resolve the given one, and keep its root unless that is free."""
+    if not claimed.is_binary:
+        raise RuleError("R7", "a scenario needs a rooted binary gene tree", place)
+    if (given.parents, given.leaf_labels) == (claimed.parents, claimed.leaf_labels):
+        return
+    expected, found = Counter(given.leaf_labels), Counter(claimed.leaf_labels)
+    if expected != found:
+        odd = listing(sorted((expected - found) + (found - expected)))
+        raise RuleError("R1", f"the genes differ from those given: {odd}", place)
+    if not _Refinement(given, claimed).holds():
+        raise RuleError("R7", "the tree is no rooting or resolution of the one given", place)
+
+
+class _Refinement:
+    """Compares trees whose labels may repeat, so that leaves cannot be paired by name."""
+
+    def __init__(self, given: Tree, claimed: Tree) -> None:
+        self._claimed = claimed
+        self._kinds: dict[object, int] = {}
+        """A number for each shape of subtree in the given tree."""
+        self._wanted_by: dict[int, list[tuple[int, Counter[int]]]] = {}
+        self._tops: set[int] = set()
+        below: list[int] = []
+        for label, children in zip(given.labels, given.children):
+            below.append(self._kind([below[child] for child in children], label))
+        self._tops.add(below[-1])
+        if given.rooted is False:
+            above: dict[int, int] = {}
+            for node in range(given.root, -1, -1):
+                around = [below[child] for child in given.children[node]]
+                if around:
+                    around += [above[node]] if node in above else []
+                    self._tops.add(self._kind(around))
+                for position, child in enumerate(given.children[node]):
+                    above[child] = self._kind(around[:position] + around[position + 1 :])
+
+    def _kind(self, parts: Sequence[int], label: str = "") -> int:
+        key = tuple(sorted(parts)) or label
+        if key not in self._kinds:
+            self._kinds[key] = kind = len(self._kinds)
+            wanted = Counter(parts)
+            for part in wanted:
+                self._wanted_by.setdefault(part, []).append((kind, wanted))
+        return self._kinds[key]
+
+    def holds(self) -> bool:
+        """For each claimed node, find the groups of given subtrees that it can be made of."""
+        groups: list[set[tuple[int, ...]]] = []
+        for label, below in zip(self._claimed.labels, self._claimed.children):
+            if not below:
+                groups.append({(self._kinds[label],)})
+                continue
+            joined = {tuple(sorted(a + b)) for a in groups[below[0]] for b in groups[below[1]]}
+            whole = {(self._kinds[group],) for group in joined if group in self._kinds}
+            groups.append(whole | set(filter(self._is_part_of_a_node, joined)))
+            groups[below[0]] = groups[below[1]] = set()
+        return any((top,) in groups[-1] for top in self._tops)
+
+    def _is_part_of_a_node(self, group: tuple[int, ...]) -> bool:
+        have = Counter(group)
+        rarest = min((self._wanted_by.get(part, []) for part in have), key=len)
+        return any(have != wanted and not have - wanted for _, wanted in rarest)

@@ -1,0 +1,59 @@
+"""The scenario of lemma 1 (rule R6): each gene node as low as it can go.
+
+Gorbunov and Lyubetsky (2011), "The tree nearest on average to a given set of trees".
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from refimpl.context import Context
+from refimpl.plugin import Algorithm, Json
+from refimpl_reconcile.fast.scorer import Scorer
+from refimpl_reconcile.instance import Instance, is_settled
+from refimpl_reconcile.solution import (
+    DUPLICATION,
+    LEAF,
+    SPECIATION,
+    Reconciliation,
+    Step,
+    family_record,
+    no_scenario,
+    reconcile_all,
+)
+
+
+def solve(instance: Instance, context: Context) -> Reconciliation:
+    """Linear in the size of the gene trees, after O(n log n) for the species tree."""
+    instance.rules.require_duplication_loss("lemma1")
+    largest = max(map(len, instance.families.trees))
+    dup, loss, _ = instance.rules.whole_costs(largest * len(instance.species.tree))
+    scorer = Scorer(instance.species.ancestry, dup, loss, instance.rules.losses)
+    return reconcile_all(_solve_family, (instance, scorer), instance, context)
+
+
+def _solve_family(shared: tuple[Instance, Scorer], index: int, context: Context) -> Json:
+    instance, scorer = shared
+    context.check_time()
+    tree = given = instance.families.trees[index]
+    if not is_settled(tree):
+        tree = scorer.settled(tree, instance.homes(tree), context)
+    images, duplications, losses = scorer.embedded(tree, instance.homes(tree))
+    steps = []
+    for node, below in enumerate(tree.children):
+        image, kind = images[node], LEAF
+        if below:
+            kind = DUPLICATION if image in (images[below[0]], images[below[1]]) else SPECIATION
+        steps.append(Step(node, kind, image, instance.species.bottom[image]))
+    cost = instance.rules.cost_of_counts(duplications, losses)
+    if not isinstance(cost, Fraction):
+        raise no_scenario(instance, index)
+    return family_record(given, tree, cost, steps, losses)
+
+
+ALGORITHM = Algorithm(
+    solve,
+    "each gene node at the last common ancestor of its species",
+    exact=True,
+    domain="duplications and losses at fixed costs",
+)

@@ -1,0 +1,81 @@
+"""The options of `reconcile`, and those of them that `supertree` shares."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from refimpl.costs import parse_cost
+from refimpl.options import Options, name_list, option, whole_number
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"not a regular expression ({error})") from None
+
+
+def _separator(text: str) -> str:
+    if not text:
+        raise ValueError("the separator is empty")
+    return str(text)
+
+
+@attrs.frozen(kw_only=True)
+class GeneOptions(Options):
+    """How gene trees are read and priced. The event model adds options of its own."""
+
+    model: str = option("event model; 'refimpl list' shows them", default="dl", metavar="NAME")
+    losses: str = option(
+        "count losses from the species root, from the family's last common ancestor, "
+        "or in the species tree pruned to the family",
+        default="root",
+        choices=("root", "lca", "pruned"),
+    )
+    species_map: Any = option("two columns: gene, species", reads=True, metavar="FILE")
+    species_sep: str | None = option(
+        "the species is the text before this", _separator, metavar="TEXT"
+    )
+    species_regex: re.Pattern[str] | None = option(
+        "the species is the first group, or the match", _pattern, metavar="RE"
+    )
+    rooting: str | None = option(
+        "root unrooted gene trees at least cost (auto, the default), keep the roots as written, "
+        "root all trees at least cost, by --outgroup, or by --taxa",
+        choices=("auto", "keep", "all", "outgroup", "taxa"),
+    )
+    taxa: Any = option("two columns: species, taxon group", reads=True, metavar="FILE")
+    taxon_ages: Any = option("two columns: taxon group, age", reads=True, metavar="FILE")
+    taxa_threshold: Fraction = option(
+        "keep trees whose compactness exceeds this", parse_cost, 0, metavar="P"
+    )
+    min_support: Fraction | None = option(
+        "collapse branches of lower support first", parse_cost, metavar="SUPPORT"
+    )
+    ignore_weights: bool = option("give every gene tree the weight 1", switch=True)
+    outgroup: tuple[str, ...] | None = option(
+        "root the gene trees between these species and the rest", name_list, metavar="A,B"
+    )
+
+
+def _how_many(help: str) -> Any:
+    return option(help, whole_number(1), metavar="N", algorithms=("sliced",))
+
+
+@attrs.frozen(kw_only=True)
+class ReconcileOptions(GeneOptions):
+    """The options of `reconcile`."""
+
+    species: Any = option("the species tree", reads=True, required=True, metavar="TREE")
+    count: bool = option("count the optimal scenarios", switch=True, algorithms=("sliced", "brute"))
+    frequencies: bool = option(
+        "how often each event occurs among the optimal scenarios",
+        switch=True,
+        algorithms=("sliced",),
+    )
+    list: int | None = _how_many("list up to N optimal scenarios of each family")
+    sample: int | None = _how_many("draw N optimal scenarios of each family, uniformly")

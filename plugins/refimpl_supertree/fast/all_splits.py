@@ -1,0 +1,182 @@
+"""The recurrence of rule S5 over all 3^n partitions, with counts from subset-sum transforms.
+
+A partition gives each species one of three states: outside V, in V1, in V2. The states of the
+high species are enumerated; for each choice, one transform yields the counts for all states of
+the low species. Time O(3^n · LOW_SPECIES), memory O(2^n).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from refimpl.context import Context
+from refimpl_supertree.fast.ed_counts import EdCounts, Terms
+from refimpl_supertree.solution import BasisTable
+
+LOW_SPECIES = 9
+
+_Cells = list[tuple[int, int, list[int], list[int]]]
+"""Terms by the high species in their two sets, as cells of the low table and weights."""
+
+
+def solve_all_splits(
+    counts: EdCounts, allowed: Callable[[int], bool], context: Context
+) -> BasisTable:
+    """The table for binary gene trees, over the sets that are allowed."""
+    return _Solver(counts, allowed).solve(context)
+
+
+class _Solver:
+    def __init__(self, counts: EdCounts, allowed: Callable[[int], bool]) -> None:
+        self._counts, self._allowed = counts, allowed
+        self._sets = counts.species + 1
+        self._low = min(self._sets, 1 << LOW_SPECIES)
+        self._ternary = [int(f"{bits:b}", 3) for bits in range(self._low)]
+        self._entering = _subset_sums(counts.lineages, self._sets)
+        self._whole = _subset_sums(counts.families, self._sets)
+        leaves = counts.leaves
+        self._never = (counts.dup + counts.loss + 1) * (leaves + 1) * self._sets.bit_length() * 16
+        self._side_bits = (counts.loss * leaves).bit_length()
+        # What a set adds to the cost of a partition of which it is a part.
+        self._as_part = [self._never] * self._sets
+        self._best = [self._never // 2] * self._sets
+        self._ways = [0] * self._sets
+        self._part = [0] * self._sets
+        self._seconds = [list(_subsets(low)) for low in range(self._low)]
+        self._table = BasisTable()
+        forks = list(zip(counts.forks.clades, counts.forks.details, counts.forks.weights))
+        saving = 2 * counts.loss + counts.dup
+        self._forks = self._cells(
+            (first, clade ^ first, saving * weight)
+            for clade, part, weight in forks
+            for first in (part, clade ^ part)
+        )
+        present = list(counts.groups)
+        self._lineages = self._cells(
+            (clade, present[group] ^ clade, counts.loss * weight)
+            for clade, shares in zip(counts.lineages.clades, counts.shares)
+            for group, weight in zip(shares[::2], shares[1::2])
+        )
+        self._mirror = [0]
+        for digit in range(self._low.bit_length() - 1):
+            self._mirror += [cell + step * 3**digit for step in (2, 1) for cell in self._mirror]
+
+    def _cells(self, terms: Iterator[tuple[int, int, int]]) -> _Cells:
+        cells: dict[tuple[int, int], tuple[list[int], list[int]]] = {}
+        low = self._low - 1
+        for first, second, weight in terms:
+            places, weights = cells.setdefault((first & ~low, second & ~low), ([], []))
+            places.append(self._ternary[first & low] + 2 * self._ternary[second & low])
+            weights.append(weight)
+        return [(*high, *terms) for high, terms in cells.items()]
+
+    def solve(self, context: Context) -> BasisTable:
+        for high in range(0, self._sets, self._low):
+            context.progress(f"all partitions: {high} of {self._sets} sets")
+            # The choice without high species in V2 comes last: it needs sets of this same round.
+            for second in _subsets(high):
+                if second <= high ^ second:
+                    context.check_time()
+                    savings = self._savings(high ^ second, second)
+                    for low in range(self._low):
+                        self._relax(high ^ second, second, low, savings)
+                        if not second:
+                            self._finish(high | low)
+        return self._table
+
+    def _savings(self, first: int, second: int) -> list[int]:
+        """For each state of the low species, what speciations and uncharged losses save."""
+        savings = self._sums(self._forks, [(first, second, 1)], chain=False)
+        if self._lineages:
+            # One transform serves both sides: each has its own bits of a cell.
+            shift, mirror = self._side_bits, self._mirror
+            sides = [(first, ~second, 1), (second, ~first, 1 << shift)]
+            both, low_bits = self._sums(self._lineages, sides, chain=True), (1 << shift) - 1
+            for cell in range(len(mirror)):
+                savings[cell] += (both[cell] & low_bits) + (both[mirror[cell]] >> shift)
+        return savings
+
+    def _sums(self, cells: _Cells, sides: list[tuple[int, int, int]], chain: bool) -> list[int]:
+        table = [0] * len(self._mirror)
+        used = [False] * (len(table) // 3 + 1)
+        for first, second, factor in sides:
+            for in_first, in_second, places, weights in cells:
+                if in_first & first == in_first and in_second & second == in_second:
+                    for index in range(len(places)):
+                        table[places[index]] += weights[index] * factor
+                        used[places[index] // 3] = True
+        _transform(table, [block for block in range(len(used)) if used[block]], chain)
+        return table
+
+    def _relax(self, high_first: int, high_second: int, low: int, savings: list[int]) -> None:
+        clade = high_first | high_second | low
+        as_part, ternary, best = self._as_part, self._ternary, self._best[clade]
+        base = ternary[low]
+        for low_second in self._seconds[low]:
+            second = high_second | low_second
+            cost = as_part[clade ^ second] + as_part[second] - savings[base + ternary[low_second]]
+            if cost <= best and second < clade ^ second:
+                ways = self._ways[second] * self._ways[clade ^ second]
+                if cost < best:
+                    best, self._ways[clade], self._part[clade] = cost, ways, second
+                else:
+                    self._ways[clade] += ways
+                    self._part[clade] = min(self._part[clade], second)
+        self._best[clade] = best
+
+    def _finish(self, clade: int) -> None:
+        counts, table = self._counts, self._table
+        if clade & (clade - 1):
+            if not self._ways[clade] or not self._allowed(clade):
+                return
+            cost = self._best[clade] - counts.dup * self._entering[clade]
+            table.part[clade] = self._part[clade]
+        elif clade:
+            cost, self._ways[clade] = 0, 1
+        else:
+            return
+        table.cost[clade], table.count[clade] = cost, self._ways[clade]
+        cost += (counts.dup + counts.loss) * self._entering[clade]
+        self._as_part[clade] = cost - counts.loss * self._whole[clade]
+
+
+def _subsets(bits: int) -> Iterator[int]:
+    """From the set itself down to the empty set."""
+    subset = bits
+    while subset:
+        yield subset
+        subset = (subset - 1) & bits
+    yield 0
+
+
+def _subset_sums(terms: Terms, sets: int) -> list[int]:
+    sums = [0] * sets
+    for clade, weight in zip(terms.clades, terms.weights):
+        sums[clade] += weight
+    bit = 1
+    while bit < sets:
+        for block in range(0, sets, 2 * bit):
+            for clade in range(block, block + bit):
+                sums[clade + bit] += sums[clade]
+        bit *= 2
+    return sums
+
+
+def _transform(table: list[int], blocks: list[int], chain: bool) -> None:
+    """Turn a term's demands on each species into sums for each state (0 outside, 1 V1, 2 V2).
+
+    Demand 0 is none, and 1 is "in V1". Demand 2 is "in V2", or with `chain`, "not in V2".
+    Few cells have a term, so each pass skips the blocks that are still all zero.
+    """
+    step = 1
+    while step < len(table):
+        for block in blocks:
+            for cell in range(3 * block * step, (3 * block + 1) * step):
+                free, one, two = table[cell], table[cell + step], table[cell + 2 * step]
+                if chain:
+                    table[cell] = free + two
+                    table[cell + step], table[cell + 2 * step] = free + one + two, free
+                else:
+                    table[cell + step], table[cell + 2 * step] = free + one, free + two
+        blocks = list(dict.fromkeys([block // 3 for block in blocks]))
+        step *= 3

@@ -1,0 +1,54 @@
+"""The sets P of clades over which the dynamic programme runs (rule S3)."""
+
+from __future__ import annotations
+
+from refimpl.context import Context
+from refimpl.errors import LimitError
+from refimpl_supertree.fast.genes import possible_clades
+from refimpl_supertree.instance import Instance
+from refimpl_supertree.shapes import compatible
+
+MAX_SPECIES_FOR_ALL = 20
+MAX_SPECIES_FOR_ALL_BY_ROWS = 13
+"""With polytomies or a trace, each partition is counted on its own."""
+MAX_CLADES_FOR_DIFFERENCES = 30_000
+
+
+def clade_set(instance: Instance, context: Context) -> set[int]:
+    """P. It always has the single species, the full set and the required clades."""
+    singles = [1 << number for number in range(len(instance.species))]
+    clades = {instance.everything, *singles, *instance.required}
+    if instance.clades == "all":
+        require_few_species(instance, MAX_SPECIES_FOR_ALL, "")
+        clades.update(range(1, instance.everything))
+    elif isinstance(instance.clades, tuple):
+        clades.update(instance.clades)
+    else:
+        for tree in instance.families.trees:
+            clades.update(possible_clades(instance, tree))
+        if instance.clades == "differences":
+            clades |= _differences(sorted(clades), context)
+    if instance.required:
+        clades = {clade for clade in clades if compatible(clade, instance.required)}
+    return clades
+
+
+def require_few_species(instance: Instance, limit: int, when: str) -> None:
+    if len(instance.species) > limit:
+        raise LimitError(
+            f"over the limit of --clades all{when}, {limit} species (there are "
+            f"{len(instance.species)}); the default search, without --clades, has no limit"
+        )
+
+
+def _differences(clades: list[int], context: Context) -> set[int]:
+    """V \\ W for all members W ⊂ V."""
+    if len(clades) > MAX_CLADES_FOR_DIFFERENCES:
+        raise LimitError(
+            f"over the limit of --clades differences, {MAX_CLADES_FOR_DIFFERENCES:,} gene clades"
+        )
+    differences = set()
+    for index, clade in enumerate(clades):
+        context.check_time()
+        differences.update([clade ^ part for part in clades[:index] if part & clade == part])
+    return differences

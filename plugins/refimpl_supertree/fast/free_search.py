@@ -1,0 +1,150 @@
+"""The search when gene trees are unrooted or unresolved, so that they adapt to the species tree."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+
+from refimpl.ancestry import Ancestry
+from refimpl.context import Context
+from refimpl.errors import LimitError, OutOfTimeError
+from refimpl.tree_tools import all_binary_trees
+from refimpl_supertree.fast.clade_sets import clade_set
+from refimpl_supertree.fast.ed_dp import centrally_rooted, rooted_table
+from refimpl_supertree.fast.rooted_search import RootedSearch
+from refimpl_supertree.fast.scoring import Scoring
+from refimpl_supertree.instance import Instance
+from refimpl_supertree.shapes import (
+    FORK,
+    Shape,
+    clades_of,
+    constrained,
+    parents_of,
+    regrafted,
+    shape_of,
+    tree_of,
+)
+
+# In gene nodes scored.
+WORK_FOR_PROOF = 4_000_000
+WORK_A_NEIGHBOURHOOD = 12_000_000
+WORK_FOR_RESTARTS = 10_000_000
+MAX_RESTARTS = 8
+
+
+class FreeSearch:
+    """Improves the species tree and the gene trees' roots and resolutions in turn."""
+
+    def __init__(self, instance: Instance, context: Context) -> None:
+        self._instance, self._context = instance, context
+        self._first_trees = [centrally_rooted(tree) for tree in instance.families.trees]
+        self.shape = RootedSearch(instance, self._first_trees, context).shape
+        self._size = instance.gene_nodes + 20 * len(instance.families.trees) + 10 * len(self.shape)
+        self._work = 0
+        self._costs: dict[frozenset[int], int] = {}
+        self.cost = self._cost(self.shape)
+        self.proven = False
+
+    def run(self) -> None:
+        instance, context = self._instance, self._context
+        with contextlib.suppress(OutOfTimeError):
+            trees = math.prod(range(1, 2 * len(instance.species) - 2, 2))
+            if trees == 1 or trees * self._size <= WORK_FOR_PROOF * instance.effort:
+                every = all_binary_trees(instance.species)
+                self._best_of(shape_of(tree, instance.number_of) for tree in every)
+                self.proven = True
+                return
+            self._climb(self.shape, self.cost)
+            for number in range(MAX_RESTARTS * instance.effort):
+                if self._work > WORK_FOR_RESTARTS * instance.effort:
+                    break
+                shape = _shuffled(self.shape, context, number)
+                self._climb(*self._alternate(shape, None))
+            with contextlib.suppress(LimitError):  # then ed-dp has no tree to beat
+                table, _ = rooted_table(instance, clade_set(instance, context), context, False)
+                if instance.everything in table.cost:
+                    self._best_of(iter([table.shape(instance.everything)]))
+            while True:
+                before = self.cost
+                search = RootedSearch(
+                    instance, Scoring(instance, self.shape).settled_trees(), context, self.shape
+                )
+                search.run()
+                self._best_of(iter([search.shape]))
+                if self.cost == before:
+                    return
+                self._climb(self.shape, self.cost)
+
+    def _climb(self, shape: Shape, cost: int) -> None:
+        """Gene roots hold the species root in place, so try other roots at their true cost."""
+        most = max(8, WORK_A_NEIGHBOURHOOD * self._instance.effort // self._size)
+        while True:
+            shape, cost = self._alternate(shape, cost)
+            neighbour = self._best_of(islice(self._neighbours(shape, most // 2), most))
+            if neighbour is None or self._cost(neighbour) >= cost:
+                return
+            shape, cost = neighbour, self._cost(neighbour)
+
+    def _alternate(self, shape: Shape, cost: int | None) -> tuple[Shape, int]:
+        while True:
+            self._context.check_time()
+            self._work += 20 * self._size
+            trees = Scoring(self._instance, shape).settled_trees()
+            start = constrained(shape, self._instance.required)
+            better = RootedSearch(self._instance, trees, self._context, start).shape
+            self._best_of(iter([better]))
+            if cost is not None and self._cost(better) >= cost:
+                return shape, cost
+            shape, cost = better, self._cost(better)
+
+    def _neighbours(self, shape: Shape, most_roots: int) -> Iterator[Shape]:
+        """Other roots, nearest first; then interchanges; then moves of any subtree."""
+        instance = self._instance
+        tree = tree_of(shape, instance.species)
+        shape = shape_of(tree, instance.number_of)
+        links = Ancestry(parents_of(shape))
+        nodes = sorted(
+            (n for n in range(tree.root) if links.depths[n] > 1), key=links.depths.__getitem__
+        )
+        for node in nodes[:most_roots]:
+            yield shape_of(tree.rooted_above(node), instance.number_of)
+        for node in nodes:
+            parent = links.parents[node]
+            yield regrafted(shape, links.first[node], node, parent, links.sibling(parent))
+        if len(shape) ** 2 <= 2 * most_roots:
+            for node in range(tree.root):
+                for target in range(len(shape)):
+                    if not links.first[node] <= target <= node:
+                        yield regrafted(shape, links.first[node], node, links.parents[node], target)
+
+    def _best_of(self, shapes: Iterator[Shape]) -> Shape | None:
+        """The cheapest of those that have the required clades; kept if it is the best so far."""
+        best = None
+        for shape in shapes:
+            if set(self._instance.required) <= set(clades_of(shape)):
+                if best is None or self._cost(shape) < self._cost(best):
+                    best = shape
+                if self._cost(shape) < self.cost:
+                    self.shape, self.cost = shape, self._cost(shape)
+                self._context.progress(
+                    f"best cost {Fraction(self.cost, self._instance.whole_costs[2])}"
+                )
+            self._context.check_time()
+        return best
+
+    def _cost(self, shape: Shape) -> int:
+        key = frozenset(clades_of(shape))
+        if key not in self._costs:
+            self._work += self._size
+            self._costs[key] = Scoring(self._instance, shape).cost()
+        return self._costs[key]
+
+
+def _shuffled(shape: Shape, context: Context, number: int) -> Shape:
+    """The same shape with its species in random places."""
+    leaves = [item for item in shape if item != FORK]
+    context.random("shuffle", number).shuffle(leaves)
+    return [item if item == FORK else leaves.pop() for item in shape]

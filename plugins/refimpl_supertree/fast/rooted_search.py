@@ -1,0 +1,144 @@
+"""The search for rooted binary gene trees: descents supply clades for the exact DP."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from refimpl.context import Context
+from refimpl.errors import OutOfTimeError
+from refimpl.tree import Tree
+from refimpl_supertree.fast.all_splits import solve_all_splits
+from refimpl_supertree.fast.basis import Partitions, solve_basis_sets
+from refimpl_supertree.fast.clade_sets import clade_set
+from refimpl_supertree.fast.descent import Descent
+from refimpl_supertree.fast.ed_counts import EdCounts
+from refimpl_supertree.fast.genes import genes_of
+from refimpl_supertree.fast.glue import basis_trees, glued
+from refimpl_supertree.instance import Instance
+from refimpl_supertree.shapes import Shape, clades_of, compatible
+
+MAX_SPECIES_FOR_PROOF = 16
+MAX_CLADES_FOR_GLUING = 1000
+
+# Work is counted in steps, not seconds, so that every machine stops at the same tree.
+LEAST_WORK = 250_000_000
+MOST_WORK = 1_500_000_000
+DESCENTS = 60
+"""Between those two limits, the search may work as much as this many first descents."""
+RESTARTS_A_ROUND = 4
+AGREEING_RESTARTS = 3
+IDLE_ROUNDS = 60
+
+
+class RootedSearch:
+    """`shape` and `cost` are the best so far; `proven` says that no tree costs less."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        trees: Sequence[Tree],
+        context: Context,
+        start: Shape | None = None,
+    ) -> None:
+        self._instance, self._trees, self._context = instance, trees, context
+        self._descent = Descent(instance, genes_of(instance, trees))
+        self._random = context.random("search")
+        first = self._descent.descended(
+            start or self._descent.grown(self._random, context), self._random, context
+        )
+        self.shape, self.cost = first.shape, first.cost
+        self.proven = len(instance.species) < 3
+        self._pool = set(clades_of(self.shape))
+        self._work = self._descent.landscape.work
+
+    @cached_property
+    def _counts(self) -> EdCounts:
+        return EdCounts(self._instance, self._trees, self._descent.genes)
+
+    def run(self) -> None:
+        instance = self._instance
+        with contextlib.suppress(OutOfTimeError):
+            self._context.check_time()
+            if len(instance.species) <= MAX_SPECIES_FOR_PROOF:
+                self._prove()
+                return
+            clades = clade_set(instance, self._context)
+            if instance.clades == "all":
+                self._prove()
+                return
+            if len(clades) <= MAX_CLADES_FOR_GLUING:
+                basis = Partitions(clades).of_basis_sets(clades, self._context)
+                table = solve_basis_sets(basis, self._counts, self._context)
+                self._descend(glued(instance, basis_trees(table), self._context))
+            self._restart_until_settled()
+            self._combine(clades | self._pool)
+
+    def _prove(self) -> None:
+        required = self._instance.required
+        counts = self._counts
+        table = solve_all_splits(counts, lambda clade: compatible(clade, required), self._context)
+        self.shape = table.shape(counts.species)
+        self.cost = table.cost[counts.species] + counts.dup * counts.within_species
+        self.proven = True
+
+    def _restart_until_settled(self) -> None:
+        """Stop when fresh starts agree on the best cost, nothing improves, or work runs out."""
+        effort, context = self._instance.effort, self._context
+        agreeing, idle, done = 1, 0, 0
+        budget = min(max(DESCENTS * self._work, LEAST_WORK), MOST_WORK) * effort
+        while agreeing < AGREEING_RESTARTS * effort and idle < IDLE_ROUNDS * effort:
+            if self._work > budget:
+                return
+            context.check_time()
+            before = self.cost
+            numbers = range(done, done + (RESTARTS_A_ROUND if done else AGREEING_RESTARTS - 1))
+            done = numbers.stop
+            cost = Fraction(self.cost, self._instance.whole_costs[2])
+            results = context.map(
+                _restart, (self._descent, self.shape), numbers, f"best cost {cost}; restarts"
+            )
+            for found, shape, work in results:
+                self._work += work
+                self._offer(shape, found)
+            if any(found != self.cost for found, _, _ in results):
+                self._combine(self._pool)
+            fresh = sum(r[0] == self.cost and _is_fresh(n) for r, n in zip(results, numbers))
+            agreeing, idle = (fresh, 0) if self.cost < before else (agreeing + fresh, idle + 1)
+
+    def _combine(self, clades: set[int]) -> None:
+        counts = self._counts
+        basis = Partitions(clades).of_basis_sets([counts.species], self._context)
+        table = solve_basis_sets(basis, counts, self._context)
+        self._work += (
+            100 * len(clades)
+            + sum(len(parts) + 2 for parts in basis.values()) * len(counts.forks.clades) // 4
+        )
+        if table.cost[counts.species] + counts.dup * counts.within_species < self.cost:
+            self._descend(table.shape(counts.species))
+
+    def _descend(self, shape: Shape) -> None:
+        position = self._descent.descended(shape, self._random, self._context)
+        self._offer(position.shape, position.cost)
+
+    def _offer(self, shape: Shape, cost: int) -> None:
+        self._pool.update(clades_of(shape))
+        if cost <= self.cost:
+            self.shape, self.cost = shape, cost
+
+
+def _is_fresh(number: int) -> bool:
+    """The first restarts grow a new tree; later, every other one shakes the best tree."""
+    return number < AGREEING_RESTARTS or number % 2 == 0
+
+
+def _restart(shared: tuple[Descent, Shape], number: int, context: Context) -> list[Any]:
+    descent, best = shared
+    random = context.random("restart", number)
+    work = descent.landscape.work
+    shape = descent.grown(random, context) if _is_fresh(number) else descent.shaken(best, random)
+    position = descent.descended(shape, random, context, number >= AGREEING_RESTARTS, best)
+    return [position.cost, position.shape, descent.landscape.work - work]

@@ -1,0 +1,43 @@
+"""`search`, the default: always a tree, never worse than `ed-dp`, and a proof where it is cheap."""
+
+from __future__ import annotations
+
+from refimpl.context import Context
+from refimpl.plugin import Algorithm
+from refimpl_supertree.fast.rooted_search import RootedSearch
+from refimpl_supertree.fast.scoring import supertree_of
+from refimpl_supertree.instance import Instance
+from refimpl_supertree.solution import Supertree
+
+
+def solve(instance: Instance, context: Context) -> Supertree:
+    if instance.rules.is_duplication_loss:
+        found = _duplication_loss(instance, context)
+    else:
+        from refimpl_supertree.fast.dated_search import improve, without_transfers
+
+        start = _duplication_loss(without_transfers(instance), context)
+        found = improve(instance, start.tree, context)
+    if context.expired() and not found.optimal:
+        context.notice("the search was cut short; this is the best tree so far")
+    return found
+
+
+def _duplication_loss(instance: Instance, context: Context) -> Supertree:
+    if instance.is_settled:
+        rooted = RootedSearch(instance, instance.families.trees, context)
+        rooted.run()
+        return supertree_of(instance, rooted.shape, rooted.cost, rooted.proven)
+    from refimpl_supertree.fast.free_search import FreeSearch
+
+    free = FreeSearch(instance, context)
+    free.run()
+    return supertree_of(instance, free.shape, free.cost, free.proven)
+
+
+ALGORITHM = Algorithm(
+    solve,
+    "local search and restarts, combined by the exact DP",
+    exact=False,
+    domain="any model; exact for duplications and losses, rooted binary gene trees, 16 species",
+)

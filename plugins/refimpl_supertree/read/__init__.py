@@ -1,0 +1,1 @@
+"""Options and text to an instance."""

@@ -1,0 +1,63 @@
+"""From the inputs and options of a run to its instance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from refimpl.errors import InputError, UsageError, listing, suggestion
+from refimpl.reader import Reader
+from refimpl_reconcile.read.families import load_families
+from refimpl_reconcile.rules import Rules
+from refimpl_supertree.instance import Instance
+from refimpl_supertree.read.options import SupertreeOptions
+from refimpl_supertree.shapes import compatible
+
+NAMED_CLADE_SETS = ("standard", "differences", "all")
+
+
+def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Reader) -> Instance:
+    options = SupertreeOptions.of(values)
+    if options.basis and (options.save_basis or options.trace or options.clades):
+        raise UsageError("with --basis no DP is run: drop --clades, --trace and --save-basis")
+    rules = Rules(options.model, values, options.losses)
+    families = load_families(inputs, options, reader)
+    weightless = [tree for tree in families.trees if not tree.weight]
+    if weightless and rules.is_duplication_loss and rules.forbids_duplication_or_loss:
+        cause = "a tree of weight 0 cannot be used with a cost of inf; remove it, or give"
+        raise InputError(f"{cause} --ignore-weights", weightless[0].place)
+    instance = Instance(families, rules, tuple(families.species()))
+    clades = options.clades or "standard"
+    if clades not in NAMED_CLADE_SETS or options.require or options.outgroup or options.basis:
+        from refimpl_supertree.read import clade_files
+
+        instance = attrs.evolve(
+            instance,
+            required=_consistent(instance, clade_files.required_clades(instance, options, reader)),
+            basis=clade_files.read_basis(instance, options.basis, reader),
+        )
+        if clades not in NAMED_CLADE_SETS:
+            try:
+                clades = tuple(clade_files.read_clades(instance, clades, reader))
+            except InputError as error:
+                near = suggestion(error.place, NAMED_CLADE_SETS) if error.place == clades else ""
+                raise type(error)(error.cause + near, error.place) from None
+    return attrs.evolve(
+        instance,
+        clades=clades,
+        trace=options.trace,
+        listed=options.list or 0,
+        saves_basis=options.save_basis is not None,
+        effort=options.effort or 1,
+    )
+
+
+def _consistent(instance: Instance, required: list[int]) -> tuple[int, ...]:
+    for index, clade in enumerate(required):
+        for other in required[:index]:
+            if not compatible(clade, [other]):
+                first, second = (listing(instance.names(each)) for each in (other, clade))
+                raise InputError(f"no tree has both required clades {{{first}}} and {{{second}}}")
+    return tuple(sorted({clade for clade in required if clade & (clade - 1)}))

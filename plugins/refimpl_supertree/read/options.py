@@ -1,0 +1,44 @@
+"""The options of `supertree`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from refimpl.options import name_list, option, whole_number
+from refimpl_reconcile.read.families import GeneOptions
+
+_FROM_BASIS = ("ed-dp", "glue")
+
+
+@attrs.frozen(kw_only=True)
+class SupertreeOptions(GeneOptions):
+    """The options of `supertree`."""
+
+    outgroup: tuple[str, ...] | None = option(
+        "species that form one side of the supertree's root", name_list, metavar="A,B"
+    )
+    require: Any = option("clades that the supertree must have", reads=True, metavar="FILE")
+    clades: Any = option(
+        "the clades that the DP may use (default: standard)",
+        reads=True,
+        choices=("standard", "differences", "all", "FILE"),
+        algorithms=("search", *_FROM_BASIS),
+    )
+    trace: bool = option("print the table of c(V, V1, V2)", switch=True, algorithms=_FROM_BASIS)
+    list: int | None = option(
+        "list up to N trees of least cost",
+        whole_number(1),
+        metavar="N",
+        algorithms=("ed-dp", "brute"),
+    )
+    save_basis: str | None = option(
+        "also write the basis trees", writes="basis", metavar="FILE", algorithms=_FROM_BASIS
+    )
+    basis: Any = option(
+        "glue these saved basis trees", reads=True, metavar="FILE", algorithms=("glue",)
+    )
+    effort: int | None = option(
+        "search N times as long (default: 1)", whole_number(1), metavar="N", algorithms=("search",)
+    )

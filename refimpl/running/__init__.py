@@ -1,0 +1,1 @@
+"""Carries out a run: finds the plugins, loads, solves, spreads and resumes."""

@@ -1,0 +1,228 @@
+"""The functions behind the commands."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Generic
+
+import attrs
+
+from refimpl.context import Context
+from refimpl.costs import cost_to_json
+from refimpl.errors import UsageError
+from refimpl.options import Option, parse_seconds, resolve_options, whole_number
+from refimpl.output import long_integers, write_json
+from refimpl.plugin import Json, Problem, SolutionT, Tool
+from refimpl.reader import Reader, TreeInput
+from refimpl.running import registry
+from refimpl.tree import Tree
+
+RESULT_VERSION = 1
+
+RUN_OPTIONS = (
+    Option("time_limit", "stop and give the best answer so far", parse_seconds, metavar="SECONDS"),
+    Option("seed", "seed of all random choices", whole_number(0), 0, metavar="N"),
+    Option("jobs", "number of worker processes", whole_number(1), 1, metavar="N"),
+)
+
+
+@attrs.frozen(repr=False)
+class Result(Generic[SolutionT]):
+    """A solved instance. `solution` holds the witness, in the problem's own type."""
+
+    problem: str
+    algorithm: str
+    instance: Any
+    solution: SolutionT
+    notices: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} by {self.algorithm}: cost {self.cost}, optimal {self.optimal}>"
+
+    @property
+    def cost(self) -> Fraction:
+        return self.solution.cost
+
+    @property
+    def lower_bound(self) -> Fraction:
+        return self.solution.lower_bound
+
+    @property
+    def optimal(self) -> bool:
+        return self.solution.optimal
+
+    def to_json(self) -> Json:
+        """What `--format json` prints."""
+        return {
+            "format": "refimpl-result",
+            "version": RESULT_VERSION,
+            "problem": self.problem,
+            "algorithm": self.algorithm,
+            "cost": cost_to_json(self.cost),
+            "lower_bound": cost_to_json(self.lower_bound),
+            "optimal": self.optimal,
+            **registry.problem(self.problem).to_json(self.instance, self.solution),
+        }
+
+    def render(self, format: str = "text") -> str:
+        """What `--format FORMAT` prints."""
+        with long_integers():
+            return self._render(format)
+
+    def _render(self, format: str) -> str:
+        if format == "json":
+            return write_json(self.to_json())
+        problem = registry.problem(self.problem)
+        if format in ("svg", "html"):
+            return self._picture(problem, format)
+        if format not in problem.formats:
+            raise UsageError(f"{self.problem} is written as {', '.join(formats_of(problem))}")
+        return problem.write(self.instance, self.solution, format)
+
+    def _picture(self, problem: Problem[Any, Any], format: str) -> str:
+        from refimpl.drawing.canvas import words
+        from refimpl.drawing.html import write_html
+        from refimpl.drawing.page import Illustration
+
+        shown = problem.illustrate(self.instance, self.solution)
+        if shown is None:
+            shown = Illustration([words(self.problem, self.render("text"))], {}, {})
+        if format == "svg":
+            return shown.figures[0].svg()
+        facts = {
+            "algorithm": self.algorithm,
+            "cost": self.cost,
+            "lower bound": self.lower_bound,
+            "optimal": "yes, proven" if self.optimal else "not proven",
+            **shown.facts,
+        }
+        return write_html(self.problem, problem.summary, shown._replace(facts=facts), self.notices)
+
+
+def formats_of(problem: Problem[Any, Any]) -> list[str]:
+    return [*problem.formats, "json", "svg", "html"]
+
+
+def run(
+    problem: str,
+    *inputs: Any,
+    algorithm: str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    mpi: bool = False,
+    resume: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Result[Any]:
+    """Solve a problem. Inputs are paths, texts or models; options are those of the command.
+
+    >>> run("supertree", "((a,b),c); ((a,b),d); ((a,c),d);").solution.tree
+    Tree('(((a,b),c),d);')
+    """
+    context = make_context(seed, time_limit, jobs, mpi)
+    reader = Reader(encoding, context.notice)
+    instance = load(problem, inputs, options, reader, algorithm)
+    if resume is not None:
+        keep_journal(context, os.fspath(resume), [problem, algorithm, inputs, options], reader)
+    return solve(problem, instance, algorithm, context, options)
+
+
+def make_context(
+    seed: int,
+    time_limit: float | None,
+    jobs: int,
+    mpi: bool = False,
+    on_notice: Callable[[str], None] | None = None,
+    on_progress: Callable[[str], None] | None = None,
+) -> Context:
+    values = resolve_options(RUN_OPTIONS, {"seed": seed, "time_limit": time_limit, "jobs": jobs})
+    context = Context(values["seed"], values["time_limit"], on_notice, on_progress)
+    jobs = values["jobs"]
+    if jobs != 1 or mpi:
+        from refimpl.running.workers import MpiWorkers, Workers
+
+        context.runner = MpiWorkers(jobs) if mpi else Workers(jobs)
+    return context
+
+
+def keep_journal(context: Context, path: str, run: object, reader: Reader) -> None:
+    """Store each finished item of the run's batches, and skip those that are stored already."""
+    from refimpl.running.journal import Journal, fingerprint
+
+    context.runner = Journal(path, fingerprint([run, context.seed], reader), context.runner)
+
+
+def load(
+    name: str,
+    inputs: Sequence[Any],
+    options: Mapping[str, Any],
+    reader: Reader,
+    algorithm: str | None = None,
+) -> Any:
+    """The instance, after checking the options, and the algorithm's name if one is given."""
+    problem = registry.problem(name)
+    if algorithm is not None:
+        registry.algorithm(name, algorithm)
+    declared = [*problem.options, *problem.extra_options(options)]
+    return problem.load(inputs, resolve_options(declared, options), reader)
+
+
+def solve(
+    name: str,
+    instance: Any,
+    algorithm: str | None,
+    context: Context,
+    options: Mapping[str, Any],
+) -> Result[Any]:
+    problem = registry.problem(name)
+    algorithm = algorithm or problem.default_algorithm(instance)
+    refuse_unused_options(name, algorithm, options)
+    solution = problem.solve(instance, registry.algorithm(name, algorithm), context)
+    return Result(name, algorithm, instance, solution, tuple(context.notices))
+
+
+def refuse_unused_options(name: str, algorithm: str, options: Mapping[str, Any]) -> None:
+    for option in registry.problem(name).options:
+        value = options.get(option.name)
+        given = value is not None and value is not False
+        if given and option.algorithms and algorithm not in option.algorithms:
+            users = " or ".join(option.algorithms)
+            raise UsageError(f"{option.flag} needs --algorithm {users}, not {algorithm}")
+
+
+def read_trees(trees: TreeInput, encoding: str | None = None) -> list[Tree]:
+    """The trees in Newick or NEXUS text, a file, a folder, or several of these.
+
+    >>> read_trees("((a,b),c);")[0].leaf_labels
+    ('a', 'b', 'c')
+    """
+    return Reader(encoding).trees(trees)
+
+
+def find_tool(kind: str, problem_name: str) -> Tool:
+    """A problem's simulator (`kind` "simulate") or its experiment."""
+    problem = registry.problem(problem_name)
+    tool = problem.simulator() if kind == "simulate" else problem.experiment()
+    if tool is None:
+        raise UsageError(f"{problem_name} has no '{kind}' command")
+    return tool
+
+
+def simulate(problem: str, *, seed: int = 0, **options: Any) -> Json:
+    """Simulated input for a problem, as `refimpl simulate PROBLEM --format json` prints it."""
+    return _use_tool(find_tool("simulate", problem), make_context(seed, None, 1), options)
+
+
+def experiment(
+    problem: str, *, seed: int = 0, time_limit: float | None = None, jobs: int = 1, **options: Any
+) -> Json:
+    """Repeat a paper's experiment, as `refimpl experiment PROBLEM --format json` prints it."""
+    context = make_context(seed, time_limit, jobs)
+    return _use_tool(find_tool("experiment", problem), context, options)
+
+
+def _use_tool(tool: Tool, context: Context, options: Mapping[str, Any]) -> Json:
+    return tool.run(resolve_options(tool.options, options), Reader(notice=context.notice), context)

@@ -1,0 +1,140 @@
+"""The `show` command: what was read from a file."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, Union
+
+from refimpl.costs import cost_to_json
+from refimpl.drawing.terminal import draw_tree
+from refimpl.errors import InputError, MalformedError, UsageError, listing
+from refimpl.formats.genomes import holds_genomes, is_fasta
+from refimpl.output import one_line
+from refimpl.plugin import Json
+from refimpl.reader import GenomeInput, Reader
+from refimpl.structure import Structure, genome_to_json, write_genomes
+from refimpl.tree import Tree
+
+MAX_DRAWN_LEAVES = 60
+MAX_DRAWN_TREES = 10
+MAX_SHOWN_MARKERS = 200
+
+
+Shown = Union[Tree, Structure]
+
+
+def show(*inputs: Any, encoding: str | None = None, unterminated: str | None = None) -> Json:
+    """The `trees` or `genomes` in the inputs, as `refimpl show --format json` prints them."""
+    return describe(read_shown(inputs, Reader(encoding), unterminated))
+
+
+def read_genomes(
+    genomes: GenomeInput, encoding: str | None = None, unterminated: str | None = None
+) -> list[Structure]:
+    """The genomes in UniMoG, GRIMM, GRAPPA or inferCARs text, a file, a folder, or several.
+
+    `unterminated` is "linear" or "circular": the shape of a chromosome that no terminator ends.
+    Without it, a warning states the reading taken.
+
+    >>> read_genomes(">a\\n1 -2 | 3 )")
+    [<Structure 'a': 1 -2 | 3 )>]
+    """
+    notices: list[str] = []
+    found = Reader(encoding, notices.append).genomes(genomes, unterminated)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return found
+
+
+def read_shown(inputs: Any, reader: Reader, unterminated: str | None = None) -> list[Shown]:
+    """The trees and genomes of the inputs, each file read as what it looks like."""
+    shown: list[Shown] = []
+    for value in inputs:
+        if isinstance(value, (Tree, Structure)):
+            shown.append(value)
+        elif isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
+            shown += read_shown(value, reader, unterminated)
+        else:
+            for source in reader.sources(value):
+                if not holds_genomes(source):
+                    shown += reader.trees(source)
+                elif unterminated is None and is_fasta(source):
+                    raise MalformedError("not a tree file (looks like FASTA)", source.place(0))
+                else:
+                    shown += _with_repeats_noted(reader.genomes(source, unterminated), reader)
+    if not shown:
+        raise InputError("no tree or genome was given")
+    return shown
+
+
+def _with_repeats_noted(genomes: list[Structure], reader: Reader) -> list[Structure]:
+    """`run` refuses repeats; `show` is how a user looks for them, so it only points them out."""
+    first: dict[str, Structure] = {}
+    again = [genome for genome in genomes if first.setdefault(genome.name, genome) is not genome]
+    if again:
+        names = listing(dict.fromkeys(genome.name for genome in again))
+        reader.notice(f"{again[0].place}: repeated genome names: {names}")
+    for genome in genomes:
+        if repeated := genome.repeated_edges():
+            reader.notice(
+                f"{genome.place}: repeated markers, first in {genome.name}: {listing(repeated)}"
+            )
+            break
+    return genomes
+
+
+def describe(shown: Sequence[Shown]) -> Json:
+    trees = [_tree_to_json(item) for item in shown if isinstance(item, Tree)]
+    genomes = [genome_to_json(item) for item in shown if isinstance(item, Structure)]
+    return {key: items for key, items in (("trees", trees), ("genomes", genomes)) if items}
+
+
+def _tree_to_json(tree: Tree) -> Json:
+    return {
+        "name": tree.name,
+        "leaves": list(tree.leaf_labels),
+        "rooted": tree.rooted,
+        "binary": tree.is_binary,
+        "weight": cost_to_json(tree.weight),
+        "newick": str(tree),
+    }
+
+
+def write_shown(shown: Sequence[Shown], format: str = "text") -> str:
+    """A summary of each item, or the genomes in a gene-order format."""
+    trees = [item for item in shown if isinstance(item, Tree)]
+    genomes = [item for item in shown if isinstance(item, Structure)]
+    if format == "text":
+        return _write_trees(trees) + _write_genome_summaries(genomes)
+    if trees:
+        raise UsageError(f"--format {format} writes genomes, not trees", trees[0].place)
+    return write_genomes(genomes, format)
+
+
+def _write_genome_summaries(genomes: list[Structure]) -> str:
+    lines = []
+    for number, genome in enumerate(genomes, 1):
+        circular = sum(part.circular for part in genome.chromosomes)
+        lines.append(
+            f"genome {number} ({one_line(genome.name)}): {len(genome.edges)} markers, "
+            f"{len(genome.chromosomes) - circular} linear and {circular} circular chromosomes\n"
+        )
+        if len(genome.edges) <= MAX_SHOWN_MARKERS:
+            lines += [f"  {one_line(str(part))}\n" for part in genome.chromosomes]
+    return "".join(lines)
+
+
+def _write_trees(trees: list[Tree]) -> str:
+    lines = []
+    for number, tree in enumerate(trees, 1):
+        facts = [f"{len(tree.leaves)} leaves", "binary" if tree.is_binary else "not binary"]
+        if tree.rooted is not None:
+            facts.append("rooted" if tree.rooted else "unrooted")
+        if tree.weight != 1:
+            facts.append(f"weight {tree.weight}")
+        name = f" ({tree.name})" if tree.name else ""
+        lines.append(f"tree {number}{name}: {', '.join(facts)}\n")
+        if number <= MAX_DRAWN_TREES and len(tree) <= 2 * MAX_DRAWN_LEAVES:
+            lines.append(draw_tree(tree))
+    return "".join(lines)

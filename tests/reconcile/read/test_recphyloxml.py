@@ -1,0 +1,129 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import refimpl
+from reconcile.cases import seeds
+from refimpl import RefimplError, read_trees
+from refimpl.formats.text import Source
+from refimpl_reconcile import reconcile
+from refimpl_reconcile.problem import PROBLEM
+from refimpl_reconcile.simulate import generate
+from support import shared, solve_case
+
+
+def test_a_loss_must_be_at_its_own_fork():
+    written = reconcile("(a,c);", "((a,b),c);").render("recphyloxml")
+    moved = written.replace('speciation speciesLocation="n1"', 'speciation speciesLocation="c"')
+    assert refimpl.check("reconcile", "(a,c);", species="((a,b),c);", answer=moved).rule == "R4"
+
+
+def test_an_arrival_may_be_left_out_or_be_at_the_donor():
+    genes, options = "((a,c),b);", {"species": "((a,b),(c));", "model": "dtl", "dup_cost": 2}
+    written = reconcile(genes, **options).render("recphyloxml")
+    donor = re.search(r'<branchingOut speciesLocation="(\w)"', written)[1]
+    leaf = f'<leaf speciesLocation="{donor}"'
+    for arrival, rule in ((donor, None), ("b", "T3")):
+        answer = written.replace(leaf, f'<transferBack destinationSpecies="{arrival}"/>{leaf}')
+        assert refimpl.check("reconcile", genes, answer=answer, **options).rule == rule
+    unstated = re.sub("<transferBack[^>]*>", "", written)
+    assert refimpl.check("reconcile", genes, answer=unstated, **options).cost == 4
+
+
+@settings(max_examples=60)
+@given(seeds, st.integers(1, 9))
+def test_recphyloxml_is_read_back_at_the_same_cost(random, size):
+    result = solve_case(generate(random, size))
+    answer = PROBLEM.read_answer(result.instance, Source("answer", result.render("recphyloxml")))
+    assert PROBLEM.check(result.instance, json.loads(json.dumps(answer))) == result.cost
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_damaged_recphyloxml_never_crashes(random):
+    result = reconcile(
+        "(((a,c),b),(a,a));", "((a,b),(c));", model="dtl", transfer_cost=1, transfer_loss_cost=1
+    )
+    lines = result.render("recphyloxml").splitlines()
+    line = random.randrange(len(lines))
+    old, new = random.sample(
+        [
+            "speciation",
+            "duplication",
+            "branchingOut",
+            "loss",
+            "leaf",
+            '"a"',
+            '"n1"',
+            "Location",
+            "transferBack",
+            "name",
+            "",
+        ],
+        2,
+    )
+    lines[line] = random.choice([lines[line].replace(old, new, 1), random.choice(lines)])
+    try:
+        answer = PROBLEM.read_answer(result.instance, Source("answer", "\n".join(lines)))
+        assert PROBLEM.check(result.instance, answer) >= result.cost
+    except RefimplError as error:
+        assert error.cause
+
+
+def test_the_output_of_eccetera_is_accepted():
+    verdict = refimpl.check(
+        "reconcile",
+        read_trees(shared("genes/fungi16/dtl30.nwk"))[0],
+        species=shared("genes/fungi16/species.ranked.nwk"),
+        answer=shared("genes/formats/eccetera_fungi16_dtl30_first.recPhyloXML"),
+        species_sep="_",
+        model="dtl",
+        dup_cost=2,
+        losses="lca",
+    )
+    assert (verdict.valid, verdict.cost, verdict.optimal) == (True, 10, True)
+
+
+# As published, the schema misspells two of its own names and leaves a tag open. Its optional
+# geography, which refimpl never writes, imports schemas that are not published with it.
+SCHEMA_REPAIRS = {
+    "treetreexml": "treexml",
+    "recSp:RecSpeciesTreeXML": "recSp:Recspeciestreexml",
+    r"(phylogenetic\.tree\.)(\s*</xsd:annotation>)": r"\1</xsd:documentation>\2",
+    r"<xsd:import [^>]*recgeoxml[^>]*>": "",
+    r"<xsd:element [^>]*geo:Geography[^>]*>": "",
+}
+
+
+@pytest.mark.skipif(
+    not (os.environ.get("REFIMPL_RECPHYLOXML_XSD") and shutil.which("xmllint")),
+    reason="needs xmllint, and the folder of the published schema in REFIMPL_RECPHYLOXML_XSD",
+)
+def test_recphyloxml_is_valid_against_its_schema(tmp_path):
+    for path in Path(os.environ["REFIMPL_RECPHYLOXML_XSD"]).glob("*.xsd"):
+        text = path.read_text("utf-8")
+        for published, mended in SCHEMA_REPAIRS.items():
+            text = re.sub(published, mended, text)
+        (tmp_path / path.name).write_text(text, "utf-8")
+    for seed in range(20):
+        (tmp_path / f"{seed}.xml").write_text(
+            solve_case(generate(Random(seed), 8)).render("recphyloxml")
+        )
+    command = [
+        "xmllint",
+        "--nonet",
+        "--noout",
+        "--schema",
+        tmp_path / "recPhyloXML.xsd",
+        *tmp_path.glob("*.xml"),
+    ]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr

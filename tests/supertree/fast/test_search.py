@@ -1,0 +1,121 @@
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from refimpl.tree_tools import random_tree, with_leaf_above
+from refimpl_reconcile.simulate import species_names
+from refimpl_supertree import supertree
+from refimpl_supertree.fast import rooted_search
+from refimpl_supertree.fast.genes import Genes
+from refimpl_supertree.fast.insertion import GrowingTree, entries_by_species
+from refimpl_supertree.fast.ranked import history_of, neighbours, ranked_tree
+from refimpl_supertree.fast.regraft import Landscape, Position
+from refimpl_supertree.shapes import regrafted, shape_of, tree_of
+from refimpl_supertree.simulate.random_cases import generate
+from supertree.cases import conventions, costs, families, literal_cost, seeds
+from support import checked, solve_case
+
+
+@settings(max_examples=30)
+@given(seeds, st.integers(1, 5))
+def test_search_and_glue_against_brute(random, size):
+    case = generate(random, size)
+    least = solve_case(case, "brute").cost
+    search = solve_case(case, "search")
+    assert search.lower_bound <= least <= search.cost
+    if "model" not in case.options:
+        assert search.optimal
+        assert solve_case(case, "glue").cost >= least
+
+
+@given(seeds, conventions)
+def test_every_move_is_priced_as_the_definition_says(random, losses):
+    result = supertree(families(random, 6), **costs(random, losses))
+    instance, scale = result.instance, result.instance.whole_costs[2]
+    shape = shape_of(random_tree(instance.species, random), instance.number_of)
+    position = Position(Landscape(instance, Genes(instance, instance.families.trees)), shape)
+    node = random.randrange(len(shape) - 1)
+    start, parent = position.tree.first[node], position.tree.parents[node]
+    moves = position.moves(node)
+    assert len(moves) == len(shape) - (node - start + 1) - 2
+    for gain, target in [(0, parent), *moves]:
+        moved = tree_of(regrafted(shape, start, node, parent, target), instance.species)
+        assert position.cost + gain == literal_cost(instance, moved) * scale
+
+
+def cut_down(trees, species):
+    kept = set(species.leaf_labels)
+    return [tree.restricted(kept) for tree in trees if kept & set(tree.leaf_labels)]
+
+
+@given(seeds, st.sampled_from(["root", "lca"]))
+def test_each_species_is_added_at_its_best_place(random, losses):
+    instance = supertree(families(random, 6), **costs(random, losses)).instance
+    trees, (dup, loss, scale) = instance.families.trees, instance.whole_costs
+    group = Genes(instance, trees).merged
+    growing = GrowingTree(group, entries_by_species(group, 6), dup, loss, losses == "lca")
+    growing.add(0)
+    for number in random.sample(range(1, 6), 5):
+        before = tree_of(growing.shape, instance.species)
+        places = [with_leaf_above(before, n, instance.species[number]) for n in range(len(before))]
+        growing.add(number)
+        after = tree_of(growing.shape, instance.species)
+        least = min(literal_cost(instance, tree, cut_down(trees, tree)) for tree in places)
+        assert growing.cost == least * scale
+        assert literal_cost(instance, after, cut_down(trees, after)) == least
+
+
+@settings(max_examples=8)
+@given(seeds, conventions, st.booleans())
+def test_search_without_a_proof_is_never_worse_than_ed_dp(random, losses, settled):
+    genes = families(random, 8, settled=settled)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rooted_search, "MAX_SPECIES_FOR_PROOF", 0)
+        found = checked(supertree(genes, losses=losses))
+    assert found.cost <= checked(supertree(genes, algorithm="ed-dp", losses=losses)).cost
+    assert (
+        found.lower_bound <= supertree(genes, algorithm="ed-dp", clades="all", losses=losses).cost
+    )
+
+
+@settings(max_examples=25)
+@given(seeds, conventions, st.booleans())
+def test_constraints_hold_and_the_optimum_respects_them(random, losses, settled):
+    genes = families(random, 5, count=3, leaves=4, settled=settled)
+    names = random.sample("abcde", 5)
+    options = {"losses": losses, "outgroup": names[0], "require": f"{names[1]},{names[2]}\n"}
+    least = checked(supertree(genes, algorithm="brute", **options)).cost
+    assert checked(supertree(genes, **options)).cost == least
+    assert checked(supertree(genes, algorithm="glue", **options)).cost >= least
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rooted_search, "MAX_SPECIES_FOR_PROOF", 0)
+        assert checked(supertree(genes, **options)).cost == least
+
+
+def test_search_outlives_a_limit_of_ed_dp():
+    genes = f"[&R]({','.join(species_names(14))}); ((a,b),c); ((a,c),b);"
+    assert checked(supertree(genes, clades="all")).cost > 0
+
+
+@given(seeds, st.booleans())
+def test_neighbours_in_time_are_ranked_trees(random, far):
+    names = species_names(6)
+    history = history_of(random_tree(names, random), {name: n for n, name in enumerate(names)})
+    for other in neighbours(history, far):
+        tree = ranked_tree(other, names)
+        assert sorted(tree.leaf_labels) == names
+        assert all(tree.length(node) > 0 for node in range(tree.root))
+
+
+@pytest.mark.parametrize("options", [{}, {"rooting": "all"}, {"model": "dtl"}])
+def test_a_search_with_no_time_still_gives_a_tree(options):
+    result = checked(supertree(families(Random(1), 20), time_limit=0, **options))
+    assert not result.optimal
+    assert "best tree so far" in " ".join(result.notices)
+
+
+def test_the_same_tree_for_any_number_of_jobs():
+    genes = families(Random(2), 17, count=12, leaves=12)
+    assert supertree(genes).to_json() == supertree(genes, jobs=2).to_json()
