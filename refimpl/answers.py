@@ -1,4 +1,4 @@
-"""Typed access to JSON that someone else wrote."""
+"""Typed access to answers that someone else wrote."""
 
 from __future__ import annotations
 
@@ -9,8 +9,19 @@ from typing import Any, TypeVar
 from refimpl.costs import MAX_DIGITS, parse_number
 from refimpl.errors import MalformedError
 from refimpl.formats.text import Source, source_from_text
+from refimpl.formats.xml import parse_xml
 from refimpl.reader import Reader
 from refimpl.tree import Tree
+
+__all__ = [
+    "member",
+    "number",
+    "parse_json",
+    "parse_one_tree",
+    "parse_xml",
+    "require_format",
+    "typed",
+]
 
 Value = TypeVar("Value")
 

@@ -1,20 +1,29 @@
-"""The contract for event models: what a gene lineage may undergo, where, and at what cost."""
+"""The contract for event models: what a gene lineage may undergo, where, and at what cost.
+
+A model gives `rules` (see `refimpl.rules`). One that only prices the five usual moves may give
+`events` instead.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import enum
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from refimpl.costs import Price
+from refimpl.costs import Price, parse_cost, parse_price
 from refimpl.errors import PluginError
-from refimpl.options import Option
+from refimpl.options import Option, resolve_options
 from refimpl.running import entry_points
 from refimpl.tree import Tree
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from refimpl.rules import Rule, Species
 
 
 class Move(enum.Enum):
@@ -54,21 +63,51 @@ class Event:
 
 @attrs.frozen
 class EventModel:
-    """A set of events, registered in `refimpl.event_models`. A move without one is forbidden."""
+    """A model, registered in `refimpl.event_models`. It has either `rules` or `events`."""
 
     summary: str
     options: tuple[Option, ...]
     """They become command-line options when the model is chosen."""
-    events: Callable[[Mapping[str, Any]], Sequence[Event]]
-    """The events, given the values of the options."""
+    events: Callable[[Mapping[str, Any]], Sequence[Event]] | None = None
+    """A price for each of the five moves that may happen, given the values of the options."""
     fixtures: str = ""
     """A folder of further conformance fixtures."""
+    rules: Callable[[Species, Mapping[str, Any]], Iterable[Rule]] | None = None
+    """The rules on a species tree, given the values of the options. An option with `reads` has a
+    `Source` for its value."""
+    dated: bool | Callable[[Mapping[str, Any]], bool] = False
+    """Whether the species tree is cut into time slices."""
+    pruned: bool = False
+    """Whether the species tree is always pruned to the family, whatever `--losses` says."""
+    random_options: Callable[[Random, Sequence[str]], Mapping[str, Any]] | None = None
+    """For random cases on these species: values for options other than costs, switches and
+    choices, which are drawn without it."""
+
+    def draw_options(self, random: Random, species: Sequence[str]) -> dict[str, Any]:
+        """Values for the options of a random case."""
+        drawn: dict[str, Any] = {}
+        for option in self.options:
+            if option.switch:
+                drawn[option.name] = random.random() < 0.3
+            elif option.choices and not option.reads:
+                drawn[option.name] = random.choice(option.choices)
+            elif option.parse in (parse_cost, parse_price):
+                forbidden = ["inf"] * (
+                    option.name == "transfer_loss_cost" and option.parse is parse_price
+                )
+                drawn[option.name] = random.choice([1, 1, 2, 3, "3/2", *forbidden])
+        if self.random_options:
+            drawn.update(self.random_options(random, species))
+        return {name: value for name, value in drawn.items() if value is not False}
 
 
 def event_model(name: str) -> EventModel:
-    """The installed model of this name."""
+    """The installed model of this name. Raises PluginError if it is not well formed."""
     entry_points.require("event model", name, entry_points.names(entry_points.EVENT_MODELS))
-    return entry_points.load(entry_points.EVENT_MODELS, name, EventModel)
+    model = entry_points.load(entry_points.EVENT_MODELS, name, EventModel)
+    if fault := _fault_of(model):
+        raise PluginError(f"the event model {name!r} {fault}")
+    return model
 
 
 def event_models() -> dict[str, EventModel]:
@@ -78,3 +117,27 @@ def event_models() -> dict[str, EventModel]:
         with contextlib.suppress(PluginError):
             models[name] = event_model(name)
     return models
+
+
+def fault_of_events(events: Sequence[object]) -> str:
+    """What is wrong with the events that a model gives, as the end of a sentence; or nothing."""
+    moves = [getattr(event, "move", event) for event in events]
+    for event, move in zip(events, moves):
+        if not isinstance(event, Event) or not isinstance(move, Move):
+            return f"gives {move!r}, which is no Event with a Move; a new event needs `rules`"
+    return "gives two events to one move" if len(set(moves)) < len(moves) else ""
+
+
+def _fault_of(model: EventModel) -> str:
+    if callable(model.events) == callable(model.rules):
+        return "needs one function, as either `rules` or `events`"
+    options: object = model.options
+    if not isinstance(options, Sequence) or not all(isinstance(o, Option) for o in options):
+        return "needs a tuple of Options"
+    if len({option.name for option in model.options}) < len(model.options):
+        return "declares an option twice"
+    try:
+        events = list(model.events(resolve_options(model.options, {}))) if model.events else []
+    except Exception:  # it may need values that have no default; a run reports the failure
+        return ""
+    return fault_of_events(events)

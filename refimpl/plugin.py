@@ -180,6 +180,25 @@ class ModelProblem(Problem[InstanceT, SolutionT]):
             return event_model(given.get("model") or "dl").options
         return [option for model in event_models().values() for option in model.options]
 
+    def model_values(self, options: Mapping[str, Any], reader: Reader) -> Mapping[str, Any]:
+        """The options, with a `Source` for each file that a model with `rules` reads."""
+        from refimpl.events import event_model
+
+        model = event_model(options["model"])
+        files = [o.name for o in model.options if model.rules and o.reads]
+        return {
+            **options,
+            **{n: reader.source(options[n]) for n in files if options[n] is not None},
+        }
+
+    @abstractmethod
+    def generate_under(self, model: str, random: Random, size: int) -> Case:
+        """Like `generate`, under this event model."""
+
+    def generate(self, random: Random, size: int) -> Case:
+        model = random.choice(["dl"] * 11 + ["dtl"] * 5 + ["undated"] * 3 + ["mdc"])
+        return self.generate_under(model, random, size)
+
     def explain_option(self, name: str) -> str:
         from refimpl.events import event_models
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 import sys
@@ -36,6 +37,15 @@ class Reader:
         self.encoding = encoding
         self.notice = notice
         self.files: dict[str, Source] = {}
+        """The texts that were read, by path."""
+        self.watched: list[str] = []
+        """The files that a plugin may read for itself."""
+
+    def watch(self, value: Any) -> None:
+        """Count the file or folder that a value names, if any, among the run's inputs."""
+        if isinstance(value, (str, os.PathLike)) and os.path.exists(value):
+            with contextlib.suppress(InputError):
+                self.watched += filter(os.path.isfile, _paths(os.fspath(value)))
 
     def models(
         self, value: Any, kind: type[Model], parse: Callable[[Source], Iterable[Model]]

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from os.path import basename
 from typing import TYPE_CHECKING
 
+import attrs
+
 from refimpl.errors import InputError, listing
 from refimpl.output import decimal_text
 from refimpl.tree import Tree
@@ -140,3 +142,40 @@ def binary_resolutions(tree: Tree) -> Iterator[Tree]:
             if pair:
                 children[number[node]] = (number[pair[0]], number[pair[1]])
         yield from binary_resolutions(tree.rebuilt(children, tree.root))
+
+
+def binary_versions(tree: Tree) -> Iterator[Tree]:
+    """Every rooted binary tree that a tree may stand for; some more than once. Exponential."""
+    for resolved in binary_resolutions(tree):
+        if tree.rooted is False:
+            yield from map(resolved.rooted_above, range(resolved.root))
+        else:
+            yield resolved
+
+
+def species_names(count: int) -> list[str]:
+    """Names for random cases: a, b, c, …, or s1, s2, … for more than 26."""
+    return [chr(ord("a") + n) if count <= 26 else f"s{n + 1}" for n in range(count)]
+
+
+def random_gene_tree(species: list[str], leaves: int, random: Random, settled: bool) -> Tree:
+    """A tree on species drawn with repeats; unless `settled`, perhaps unrooted or unresolved."""
+    tree = random_tree([random.choice(species) for _ in range(leaves)], random)
+    if settled:
+        return tree
+    weak = [node for node in range(tree.root) if random.random() < 0.3]
+    # One contraction on a path keeps the polytomies small.
+    tree = tree.contracted(node for node in weak if tree.parents[node] not in weak)
+    return attrs.evolve(tree, rooted=random.random() < 0.5)
+
+
+def randomly_dated(tree: Tree, random: Random) -> Tree:
+    """The tree with lengths that put its forks in a random order."""
+    heights = [0] * len(tree)
+    ready = [tree.root]
+    for height in range(len(tree.leaves) - 1, 0, -1):
+        fork = ready.pop(random.randrange(len(ready)))
+        heights[fork] = height
+        ready += [child for child in tree.children[fork] if tree.children[child]]
+    lengths = [str(heights[up] - heights[node]) for node, up in enumerate(tree.parents[:-1])]
+    return attrs.evolve(tree, lengths=(*lengths, ""))

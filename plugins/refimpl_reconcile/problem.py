@@ -35,7 +35,7 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
     def load(self, inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader) -> Instance:
         from refimpl_reconcile.read.loading import load_instance
 
-        return load_instance(inputs, options, reader)
+        return load_instance(inputs, self.model_values(options, reader), reader)
 
     def default_algorithm(self, instance: Instance) -> str:
         return (
@@ -78,10 +78,10 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
 
         return check(instance, answer)
 
-    def generate(self, random: Random, size: int) -> Case:
+    def generate_under(self, model: str, random: Random, size: int) -> Case:
         from refimpl_reconcile.simulate import generate
 
-        return generate(random, size)
+        return generate(model, random, size)
 
 
 PROBLEM = Reconcile()

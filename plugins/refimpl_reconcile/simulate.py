@@ -3,65 +3,26 @@
 from __future__ import annotations
 
 from random import Random
-from typing import Any
 
-import attrs
-
+from refimpl.events import event_model
 from refimpl.plugin import Case
-from refimpl.tree import Tree
-from refimpl.tree_tools import random_tree
+from refimpl.tree_tools import random_gene_tree, random_tree, randomly_dated, species_names
 
 
-def species_names(count: int) -> list[str]:
-    return [chr(ord("a") + n) if count <= 26 else f"s{n + 1}" for n in range(count)]
-
-
-def random_gene_tree(species: list[str], leaves: int, random: Random, settled: bool) -> Tree:
-    """A tree on species drawn with repeats; unless `settled`, perhaps unrooted or unresolved."""
-    tree = random_tree([random.choice(species) for _ in range(leaves)], random)
-    if settled:
-        return tree
-    weak = [node for node in range(tree.root) if random.random() < 0.3]
-    # One contraction on a path keeps the polytomies small.
-    tree = tree.contracted(node for node in weak if tree.parents[node] not in weak)
-    return attrs.evolve(tree, rooted=random.random() < 0.5)
-
-
-def random_costs(random: Random, transfers: bool) -> dict[str, Any]:
-    costs: dict[str, Any] = {
-        "dup_cost": random.choice([1, 1, 2, 3, "1/2"]),
-        "loss_cost": random.choice([1, 1, 2, "3/2"]),
-        "losses": random.choice(["root", "root", "lca", "pruned"]),
-    }
-    if transfers:
-        costs["model"] = "dtl"
-        costs["transfer_cost"] = random.choice([1, 2, 3])
-        costs["transfer_loss_cost"] = random.choice([2, 4, "inf"])
-    return costs
-
-
-def randomly_dated(tree: Tree, random: Random) -> Tree:
-    """The tree with lengths that put its forks in a random order."""
-    heights = [0] * len(tree)
-    ready = [tree.root]
-    for height in range(len(tree.leaves) - 1, 0, -1):
-        fork = ready.pop(random.randrange(len(ready)))
-        heights[fork] = height
-        ready += [child for child in tree.children[fork] if tree.children[child]]
-    lengths = [str(heights[up] - heights[node]) for node, up in enumerate(tree.parents[:-1])]
-    return attrs.evolve(tree, lengths=(*lengths, ""))
-
-
-def generate(random: Random, size: int) -> Case:
-    transfers = random.random() < 0.35
+def generate(model: str, random: Random, size: int) -> Case:
+    plain = model == "dl"  # `brute` has far fewer scenarios to try
     settled = random.random() < 0.75
-    names = species_names(min(size + 1, 4) if transfers and size <= 5 else size + 1)
-    most = min(size + 1, 4 if transfers or not settled else 6) if size <= 5 else 2 * size
+    names = species_names(size + 1 if plain or size > 5 else min(size + 1, 4))
+    most = min(size + 1, 6 if plain and settled else 4) if size <= 5 else 2 * size
     species = random_tree(names, random)
     genes = [
         random_gene_tree(names, random.randint(most // 2, most), random, settled)
         for _ in range(random.randint(1, 2))
     ]
-    options = random_costs(random, transfers)
-    options["species"] = f"{randomly_dated(species, random) if transfers else species}\n"
+    options = {
+        **({} if plain else {"model": model}),
+        **event_model(model).draw_options(random, names),
+        "losses": random.choice(["root", "root", "lca", "pruned"]),
+        "species": f"{species if plain else randomly_dated(species, random)}\n",
+    }
     return Case("reconcile", ("".join(f"{tree}\n" for tree in genes),), options)

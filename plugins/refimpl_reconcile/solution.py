@@ -1,42 +1,37 @@
-"""Scenarios, and the running of an algorithm over every family."""
+"""Scenarios: what the algorithms return."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
 
 from refimpl.context import Context
-from refimpl.errors import NoSolutionError
+from refimpl.errors import NoSolutionError, PluginError
 from refimpl.plugin import Json, Solution
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
-
-LEAF = "leaf"
-SPECIATION = "speciation"
-DUPLICATION = "duplication"
-TRANSFER = "transfer"
-TRANSFER_LOSS = "transfer_loss"
-LOSS = "loss"
+from refimpl_reconcile.instance.vocabulary import DUPLICATION, LOSS, SPECIATION, TRANSFER_LOSS
 
 
 class Step(NamedTuple):
-    """An event at a gene node; for a loss or a transfer with loss, on the edge above the node."""
+    """An event at a gene node, or on the edge above it."""
 
     node: int
     kind: str
     branch: int
     slice: int
+    """In an undated model, the depth of the branch on which the lineage is."""
     recipient: int = -1
     moved: int = -1
-    """The child that a transfer sends to the recipient."""
+    """The child that the event sends to the recipient."""
 
 
 Steps = tuple[Step, ...]
-"""A scenario: its steps by node, each edge's in order of time. Losses follow from the rest."""
+"""A scenario: its steps by node, each edge's in order of time, and then the node's own."""
 
 
 @attrs.frozen
@@ -48,72 +43,81 @@ class FamilyScenario:
     cost: Fraction
     """With the tree's weight."""
     steps: Steps
-    losses: int
+    implied_losses: int | None = None
+    """If a number, the steps leave the losses out, which can be quadratic in number."""
     count: int | None = None
+    """The number of optimal scenarios, if it was asked for."""
     listed: tuple[Steps, ...] = ()
     sampled: tuple[Steps, ...] = ()
     frequencies: tuple[tuple[Step, Fraction], ...] = ()
 
+    @property
+    def losses(self) -> int:
+        """The number of losses."""
+        return self.totals()[LOSS] if self.implied_losses is None else self.implied_losses
+
     def totals(self) -> Counter[str]:
+        """The number of events of each name."""
         totals = Counter([step.kind for step in self.steps])
-        totals[LOSS] = self.losses
+        totals[LOSS] += self.implied_losses or 0
         return totals
 
 
 @attrs.frozen(kw_only=True)
 class Reconciliation(Solution):
+    """A scenario for each family, in the order of the input."""
+
     families: tuple[FamilyScenario, ...]
 
     @property
     def duplications(self) -> int:
+        """The number of duplications in all families."""
         return self.totals()[DUPLICATION]
 
     @property
     def losses(self) -> int:
+        """The number of losses in all families."""
         return sum(family.losses for family in self.families)
 
     def totals(self) -> Counter[str]:
+        """The number of events of each name in all families."""
         totals: Counter[str] = Counter()
         for family in self.families:
             totals.update(family.totals())
         return totals
 
 
-def legs(instance: Instance, tree: Tree, steps: Steps) -> Iterator[tuple[int, Step]]:
-    """Each step, after the branch on which its lineage set out toward it."""
-    species = instance.species.ancestry
+def all_steps(
+    instance: Instance, family: FamilyScenario, steps: Steps | None = None
+) -> Iterable[Step]:
+    """The family's scenario, or another of its scenarios, with every loss."""
+    steps = family.steps if steps is None else steps
+    return steps if family.implied_losses is None else _with_losses(instance, family.tree, steps)
+
+
+def _with_losses(instance: Instance, tree: Tree, steps: Steps) -> Iterator[Step]:
+    """The steps, and before each the losses on the way down to it."""
+    species, ancestry = instance.species, instance.species.ancestry
+    living = instance.living(tree)
     own = {step.node: step for step in steps if step.kind != TRANSFER_LOSS}
     previous = None
     for step in steps:
         if previous is not None and previous.node == step.node:
-            start = previous.recipient
+            branch = previous.recipient
         elif step.node == tree.root:
-            start = species.size - 1 if instance.rules.losses == "root" else step.branch
+            branch = species.tree.root if instance.rules.losses == "root" else step.branch
         else:
             above = own[tree.parents[step.node]]
-            start = above.recipient if above.moved == step.node else above.branch
+            branch = above.recipient if above.moved == step.node else above.branch
             if above.kind == SPECIATION:
-                start = species.child_toward(start, step.branch)
-        yield start, step
-        previous = step
-
-
-def with_losses(instance: Instance, tree: Tree, steps: Steps) -> Iterator[Step]:
-    """The steps, and before each the losses on the way to it."""
-    species = instance.species
-    living = instance.living(tree)
-    for branch, step in legs(instance, tree, steps):
+                branch = ancestry.child_toward(branch, step.branch)
         while branch != step.branch:
-            taken = species.ancestry.child_toward(branch, step.branch)
-            lost = species.ancestry.sibling(taken)
-            if living is None or living[lost]:
-                yield Step(step.node, LOSS, lost, species.bottom[branch])
+            taken = ancestry.child_toward(branch, step.branch)
+            if living is None or living[ancestry.sibling(taken)]:
+                yield Step(step.node, LOSS, ancestry.sibling(taken), species.bottom[branch])
             branch = taken
         yield step
-
-
-def count_losses(instance: Instance, tree: Tree, steps: Steps) -> int:
-    return sum(step.kind == LOSS for step in with_losses(instance, tree, steps))
+        previous = step
 
 
 def no_scenario(instance: Instance, index: int) -> NoSolutionError:
@@ -123,11 +127,14 @@ def no_scenario(instance: Instance, index: int) -> NoSolutionError:
     return NoSolutionError(cause, instance.families.trees[index].place)
 
 
-def family_record(
-    given: Tree, used: Tree, cost: Fraction, steps: Sequence[Step], losses: int
-) -> Json:
-    """One family's result as plain data, to cross processes. `cost` is without the weight."""
-    record: Json = {"cost": str(cost), "steps": steps, "losses": losses}
+def family_record(given: Tree, used: Tree, cost: Fraction, steps: Sequence[Step]) -> Json:
+    """One family's result as plain data, to cross processes. `cost` is without the weight.
+
+    If the steps leave the losses out, the caller adds their number as `losses`.
+    """
+    if cost < 0:
+        raise PluginError(f"the event model gives a family the cost {cost}, below 0", given.place)
+    record: Json = {"cost": str(cost), "steps": steps}
     if used is not given:
         record["tree"] = [used.parents, used.labels, used.lengths, used.comments]
     return record
@@ -156,7 +163,7 @@ def _family(tree: Tree, record: Json) -> FamilyScenario:
         tree,
         Fraction(record["cost"]) * tree.weight,
         _steps(record["steps"]),
-        record["losses"],
+        record.get("losses"),
         count,
         tuple(map(_steps, record.get("listed", ()))),
         tuple(map(_steps, record.get("sampled", ()))),

@@ -27,6 +27,8 @@ def supertree(
     loss_cost: CostLike | None = None,
     transfer_cost: CostLike | None = None,
     transfer_loss_cost: CostLike | None = None,
+    extinct: bool | None = None,
+    recipients: Literal["unrelated", "non-ancestors"] | None = None,
     species_sep: str | None = None,
     species_regex: str | None = None,
     species_map: TableInput | None = None,

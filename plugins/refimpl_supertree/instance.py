@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,8 @@ import attrs
 
 from refimpl.costs import common_denominator
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Families, is_settled
-from refimpl_reconcile.rules import Rules
+from refimpl_reconcile.instance import Families, Rules, SpeciesTree, is_settled
+from refimpl_reconcile.instance import Instance as Reconciling
 from refimpl_supertree.shapes import members
 
 
@@ -55,6 +56,25 @@ class Instance:
             2 * self.gene_nodes * len(self.species) * heaviest
         )
         return dup, loss, scale * self.weight_scale
+
+    @cached_property
+    def constant(self) -> int:
+        """What a linear model adds to the whole costs of the duplications and losses (rule E9)."""
+        if self.rules.is_duplication_loss:
+            return 0
+        return sum(
+            self.weight_of(tree) * self.rules.linear_constant(len(genes), len(set(genes)))
+            for tree in self.families.trees
+            for genes in [[self.families.species_of[gene] for gene in tree.leaf_labels]]
+        )
+
+    def true_cost(self, whole: int) -> Fraction:
+        """The cost of a tree whose duplications and losses have this whole cost."""
+        return Fraction(whole + self.constant, self.whole_costs[2])
+
+    def against(self, tree: Tree) -> Reconciling:
+        """The instance of reconciling these families with one species tree."""
+        return Reconciling(self.families, SpeciesTree(tree, self.rules.dated), self.rules)
 
     @cached_property
     def _gene_numbers(self) -> dict[str, int]:

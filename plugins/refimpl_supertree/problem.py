@@ -35,7 +35,7 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
     def load(self, inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader) -> Instance:
         from refimpl_supertree.read.loading import load_instance
 
-        return load_instance(inputs, options, reader)
+        return load_instance(inputs, self.model_values(options, reader), reader)
 
     def default_algorithm(self, instance: Instance) -> str:
         if instance.basis:
@@ -102,10 +102,10 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
 
         return remarks(instance, answer)
 
-    def generate(self, random: Random, size: int) -> Case:
+    def generate_under(self, model: str, random: Random, size: int) -> Case:
         from refimpl_supertree.simulate.random_cases import generate
 
-        return generate(random, size)
+        return generate(model, random, size)
 
     def simulator(self) -> Tool:
         from refimpl_supertree.simulate.evolution import SIMULATOR

@@ -15,6 +15,7 @@ from refimpl.running import api
 
 _CONFORM_OPTIONS = (
     Option("problem", "test this problem only", metavar="NAME"),
+    Option("model", "test under this model only", metavar="NAME"),
     Option("algorithm", "test this installed algorithm only", metavar="NAME"),
     Option(
         "random",

@@ -90,7 +90,11 @@ def _outputs(options: Sequence[Option], values: dict[str, Any]) -> list[tuple[st
 
 
 def protect_inputs(outputs: Sequence[str | None], reader: Reader) -> None:
-    taken = {os.path.realpath(path): "an input" for path in reader.files if path != "-"}
+    taken = {
+        os.path.realpath(path): "an input"
+        for path in (*reader.files, *reader.watched)
+        if path != "-"
+    }
     for path in outputs:
         if path and path != "-" and (os.path.isfile(path) or not os.path.exists(path)):
             real = os.path.realpath(path)

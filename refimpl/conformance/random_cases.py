@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
+from random import Random
 
 from refimpl.conformance.fixtures import load_case
 from refimpl.conformance.shrinking import shrunk, size_of
@@ -12,19 +14,48 @@ from refimpl.conformance.trial import Finding, try_case
 from refimpl.context import Context
 from refimpl.errors import RefimplError
 from refimpl.judging.verdict import Bounds, solved_bounds
-from refimpl.plugin import Case
-from refimpl.running import registry
+from refimpl.plugin import Case, ModelProblem
+from refimpl.running import entry_points, registry
 
 LARGEST_SIZE = 10
 ORACLE_SECONDS = 20
 MAX_SHRINKING_TRIES = 600
 MAX_TRIES_AFTER_A_HANG = 8
 FRESH_TRIES = 150
+MAX_DRAWS = 1000
 
 
-def random_cases(problem: str, count: int, context: Context) -> Iterator[Case]:
+def generator(name: str, model: str | None) -> Callable[[Random, int], Case]:
+    """What makes a problem's random cases, under one model if that is given."""
+    problem = registry.problem(name)
+    if model is None:
+        return problem.generate
+    if isinstance(problem, ModelProblem):
+        return functools.partial(problem.generate_under, model)
+
+    def with_model(random: Random, size: int) -> Case:
+        cases = (problem.generate(random, size) for _ in range(MAX_DRAWS))
+        return next(case for case in cases if model_of(case) == model)
+
+    return with_model
+
+
+def model_of(case: Case) -> str | None:
+    """The value of the option `model`, for a problem that has it."""
+    declared = {option.name: option for option in registry.problem(case.problem).options}
+    return case.options.get("model", declared["model"].default) if "model" in declared else None
+
+
+def has_model(name: str, model: str) -> bool:
+    problem = registry.problem(name)
+    if isinstance(problem, ModelProblem):
+        return model in entry_points.names(entry_points.EVENT_MODELS)
+    return any(option.name == "model" and model in option.choices for option in problem.options)
+
+
+def random_cases(problem: str, model: str | None, count: int, context: Context) -> Iterator[Case]:
     """Their sizes grow from 1 to LARGEST_SIZE."""
-    generate = registry.problem(problem).generate
+    generate = generator(problem, model)
     for number in range(count):
         yield generate(context.random(problem, number), 1 + number * LARGEST_SIZE // count)
 
@@ -46,7 +77,7 @@ def try_random(subject: Subject, case: Case) -> Finding:
 
 
 def counterexample(
-    subject: Subject, case: Case, finding: Finding, context: Context
+    subject: Subject, case: Case, finding: Finding, model: str | None, context: Context
 ) -> tuple[Case, Finding]:
     """A small case that fails in the same way."""
     alike = {WRONG, SUBOPTIMAL} if finding[0] in (WRONG, SUBOPTIMAL) else {finding[0]}
@@ -57,6 +88,8 @@ def counterexample(
         nonlocal tries
         if tries <= 0 or context.expired() or subject.adapted(candidate) != candidate:
             return False
+        if model is not None and model_of(candidate) != model:
+            return False
         found = findings[repr(candidate)] = try_random(subject, candidate)
         tries -= found[0] != SKIPPED
         context.progress(f"shrinking a failure of {case.problem}")
@@ -64,7 +97,7 @@ def counterexample(
 
     smallest = shrunk(case, still_fails)
     # Removing parts cannot change a shape, so small cases drawn afresh may do better.
-    generate = registry.problem(case.problem).generate
+    generate = generator(case.problem, model)
     for number in range(FRESH_TRIES):
         fresh = subject.adapted(generate(context.random("fresh", number), 1 + number % 4))
         if size_of(fresh) < size_of(smallest) and still_fails(fresh):

@@ -10,7 +10,13 @@ import attrs
 
 from refimpl.conformance.fixtures import fixture_folders, read_fixtures
 from refimpl.conformance.programs import ProtocolProgram, SimpleProgram
-from refimpl.conformance.random_cases import counterexample, random_cases, try_random
+from refimpl.conformance.random_cases import (
+    counterexample,
+    has_model,
+    model_of,
+    random_cases,
+    try_random,
+)
 from refimpl.conformance.report import Conformance, Outcome
 from refimpl.conformance.saving import save_counterexample
 from refimpl.conformance.subjects import (
@@ -24,6 +30,7 @@ from refimpl.conformance.subjects import (
 from refimpl.conformance.trial import try_fixture
 from refimpl.context import Context
 from refimpl.errors import PluginError, UsageError
+from refimpl.events import event_model
 from refimpl.options import flag_of
 from refimpl.plugin import Case
 from refimpl.running import api, entry_points, registry
@@ -47,6 +54,7 @@ class Plan:
     case_timeout: float = 10
     save: str | Path = "counterexamples"
     max_counterexamples: int = 10
+    model: str | None = None
 
     def rerun_words(self, subject: Subject) -> list[str]:
         """The arguments that test this subject in the same way again."""
@@ -76,6 +84,7 @@ def conform(
     *,
     problem: str | None = None,
     algorithm: str | None = None,
+    model: str | None = None,
     random: int = 0,
     fixtures: str | Path | None = None,
     simple: bool = False,
@@ -132,7 +141,9 @@ def carry_out(plan: Plan, context: Context, jobs: int) -> Conformance:
             outcome = Outcome(subject.name, problem, task.name, status, detail, task.rule)
             if task.expect is None and status not in (PASSED, SKIPPED) and shrinks[problem]:
                 shrinks[problem] -= 1 if status != TIMED_OUT else shrinks[problem]
-                small, (_, seen) = counterexample(subject, task.case, (status, detail), context)
+                small, (_, seen) = counterexample(
+                    subject, task.case, (status, detail), plan.model, context
+                )
                 saved = save_counterexample(small, Path(plan.save), plan.rerun_words(subject))
                 texts = {"texts": list(small.inputs), "options": dict(small.options), "seen": seen}
                 outcome = attrs.evolve(outcome, counterexample={**texts, **saved})
@@ -146,6 +157,11 @@ def carry_out(plan: Plan, context: Context, jobs: int) -> Conformance:
 def _subjects(plan: Plan) -> list[Subject]:
     if plan.problem:
         registry.problem(plan.problem)
+    if plan.model and plan.model not in entry_points.names(entry_points.EVENT_MODELS):
+        if not plan.problem:
+            event_model(plan.model)  # says that it is unknown
+        elif not has_model(plan.problem, plan.model):
+            raise UsageError(f"{plan.problem} has no model {plan.model!r}")
     if not plan.simple and (plan.supports or plan.heuristic or plan.refuses):
         raise UsageError("--supports, --heuristic and --refuses go with --simple")
     if plan.command and plan.algorithm:
@@ -183,14 +199,18 @@ def _tasks(plan: Plan, subjects: list[Subject], context: Context) -> list[_Task]
             except (UsageError, PluginError) as error:
                 context.notice(f"not tested: {error}")
                 continue
+            if plan.model and not has_model(problem, plan.model):
+                continue
             tasks += [
                 _Task(number, fixture.id, fixture.case, fixture.rule, fixture.expect)
                 for fixture in fixtures
-                if fixture.case.problem == problem
+                if fixture.case.problem == problem and plan.model in (None, model_of(fixture.case))
             ]
             tasks += [
                 _Task(number, f"{problem}/random-{index}", subject.adapted(case))
-                for index, case in enumerate(random_cases(problem, plan.random, context), 1)
+                for index, case in enumerate(
+                    random_cases(problem, plan.model, plan.random, context), 1
+                )
             ]
     return tasks
 

@@ -11,7 +11,7 @@ import attrs
 
 from refimpl.context import Context
 from refimpl.costs import cost_to_json
-from refimpl.errors import UsageError
+from refimpl.errors import PluginError, UsageError
 from refimpl.options import Option, parse_seconds, resolve_options, whole_number
 from refimpl.output import long_integers, write_json
 from refimpl.plugin import Json, Problem, SolutionT, Tool
@@ -26,6 +26,7 @@ RUN_OPTIONS = (
     Option("seed", "seed of all random choices", whole_number(0), 0, metavar="N"),
     Option("jobs", "number of worker processes", whole_number(1), 1, metavar="N"),
 )
+_COMMAND_OPTIONS = {"algorithm", "answer", "encoding", "format", "help", "mpi", "output", "resume"}
 
 
 @attrs.frozen(repr=False)
@@ -166,8 +167,13 @@ def load(
     problem = registry.problem(name)
     if algorithm is not None:
         registry.algorithm(name, algorithm)
-    declared = [*problem.options, *problem.extra_options(options)]
-    return problem.load(inputs, resolve_options(declared, options), reader)
+    own, brought_in = problem.options, problem.extra_options(options)
+    for option in brought_in:
+        if option.name in {each.name for each in (*own, *RUN_OPTIONS)} | _COMMAND_OPTIONS:
+            raise PluginError(f"a plugin declares {option.flag}, which {name} has already")
+        if not option.writes and not option.choices:
+            reader.watch(options.get(option.name) or option.default)
+    return problem.load(inputs, resolve_options([*own, *brought_in], options), reader)
 
 
 def solve(

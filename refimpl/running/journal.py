@@ -10,11 +10,11 @@ from typing import Any
 
 from refimpl.answers import require_format
 from refimpl.context import Batch, Context, Runner
-from refimpl.errors import MalformedError, UsageError
+from refimpl.errors import InputError, MalformedError, UsageError
 from refimpl.formats.files import write_file
 from refimpl.reader import Reader
 
-JOURNAL_VERSION = 1
+JOURNAL_VERSION = 2
 
 
 def fingerprint(run: object, reader: Reader) -> str:
@@ -32,7 +32,18 @@ def fingerprint(run: object, reader: Reader) -> str:
         ]
 
     texts = [source.text for source in reader.files.values()]
-    return _digest([plain(run), texts])
+    return _digest([plain(run), texts + [_file_digest(path) for path in reader.watched]])
+
+
+def _file_digest(path: str) -> str:
+    digest = hashlib.sha256()
+    try:
+        with open(path, "rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from None
+    return digest.hexdigest()
 
 
 def _digest(value: object) -> str:

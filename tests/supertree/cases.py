@@ -5,9 +5,8 @@ from random import Random
 import attrs
 from hypothesis import strategies as st
 
-from refimpl.tree_tools import random_tree
-from refimpl_reconcile.simulate import random_gene_tree, species_names
-from refimpl_supertree.definition.checker import cost_of_binary
+from refimpl.tree_tools import random_gene_tree, random_tree, species_names
+from refimpl_supertree.definition.cost import cost_of_binary
 
 seeds = st.integers(0, 10**9).map(Random)
 conventions = st.sampled_from(["root", "lca", "pruned"])

@@ -1,4 +1,4 @@
-"""`brute`: every embedding of every rooting and resolution, straight from rules R2 and T2."""
+"""`brute`: every scenario of every rooting and resolution, straight from the rules (E1, E2)."""
 
 from __future__ import annotations
 
@@ -6,18 +6,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from refimpl.context import Context
-from refimpl.costs import FORBIDDEN, Price
 from refimpl.errors import LimitError
-from refimpl.events import Move, Site
 from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
-from refimpl.tree_tools import binary_resolutions
+from refimpl.tree_tools import binary_versions
 from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance.automaton import Arc
 from refimpl_reconcile.solution import (
-    LEAF,
-    LOSS,
     Reconciliation,
     Step,
+    Steps,
     family_record,
     no_scenario,
     reconcile_all,
@@ -26,123 +24,109 @@ from refimpl_reconcile.solution import (
 MAX_LEAVES = 8
 MAX_MOVES = 3_000_000
 
-# A gene node, the branch and slice its lineage is in, and the moves open to it there.
-_Lineage = tuple[int, int, int, str]
-_ANY, _NOT_LEAVING, _OWN_EVENT = "any", "not leaving", "own event"
-_Option = tuple[Price, tuple[Step, ...], tuple[_Lineage, ...]]
+_Lineage = tuple[int, int, tuple[int, ...]]
+"""A gene node, the place that its lineage is in, and those that it has passed on this edge."""
 
-
-def binary_versions(tree: Tree) -> Iterator[Tree]:
-    """Every rooted binary tree that a gene tree may stand for; some more than once."""
-    for resolved in binary_resolutions(tree):
-        if tree.rooted is False:
-            yield from map(resolved.rooted_above, range(resolved.root))
-        else:
-            yield resolved
+_Option = tuple[int, Steps, tuple[_Lineage, ...]]
 
 
 class Enumeration:
-    """Extends partial scenarios in every way, except past the least cost found so far."""
+    """Extends partial scenarios in every way, within a budget that grows until one is whole."""
 
     def __init__(self, instance: Instance, given: Tree, context: Context) -> None:
         if max(len(given.leaves), len(instance.species.leaf_of)) > MAX_LEAVES:
             raise LimitError(f"over the limit of brute, {MAX_LEAVES} leaves a tree", given.place)
-        self._instance, self._species, self._context = instance, instance.species, context
+        self._instance, self._context = instance, context
+        self._automaton = instance.automaton(given)
         self._moves = 0
-        self.cost: Price = FORBIDDEN
-        self.optimal: list[tuple[Tree, tuple[Step, ...]]] = []
-        """Each optimal scenario, losses included, with the tree that it embeds."""
-        living = instance.living(given)
-        self._branches = [b for b in range(len(self._species.tree)) if not living or living[b]]
-        for self._tree in binary_versions(given):
-            self._homes = instance.homes(self._tree)
-            for start in self._starts():
-                self._extend(Fraction(0), (), (start,))
+        self._budget = min((arc.cost for arc in self._automaton.moves[0]), default=0)
+        self.optimal: list[tuple[Tree, Steps]] = []
+        """Each optimal scenario, with the tree that it embeds."""
+        versions = list(binary_versions(given))
+        while True:
+            self._beyond: list[int] = []
+            for self._tree in versions:
+                self._homes = instance.homes(self._tree)
+                for cost, steps, lineages in self._starts():
+                    self._extend(cost, steps, lineages)
+            if self.optimal or not self._beyond:
+                break
+            self._budget = self._beyond[0]
+        self.cost = Fraction(self._budget, self._automaton.scale) if self.optimal else None
 
-    def _starts(self) -> list[_Lineage]:
-        root, species = self._tree.root, self._species
-        if self._instance.rules.losses == "root":
-            return [(root, species.tree.root, 0, _ANY)]
-        return [
-            (root, branch, level, _OWN_EVENT)
-            for branch in reversed(self._branches)
-            for level in range(species.top[branch], species.bottom[branch] + 1)
-        ]
-
-    def _extend(self, cost: Price, steps: tuple[Step, ...], open_: tuple[_Lineage, ...]) -> None:
+    def _extend(self, cost: int, steps: Steps, open_: tuple[_Lineage, ...]) -> None:
+        if cost > self._budget:
+            self._beyond = [min([cost, *self._beyond])]
+            return
         self._moves += 1
         if self._moves % 1024 == 0:
             self._context.check_time()
             if self._moves > MAX_MOVES:
                 raise LimitError(f"over the limit of brute, {MAX_MOVES:,} partial scenarios")
         if not open_:
-            if cost < self.cost:
-                self.cost, self.optimal = cost, []
             self.optimal.append((self._tree, steps))
             return
-        for price, events, lineages in self._options(*open_[0]):
-            if price != FORBIDDEN and cost + price <= self.cost:
+        node, place, passed = open_[0]
+        for options in (self._at_node(node, place), self._along_edge(node, place, passed)):
+            for price, events, lineages in options:
                 self._extend(cost + price, steps + events, lineages + open_[1:])
 
-    def _options(self, node: int, branch: int, level: int, moves: str) -> Iterator[_Option]:
-        species, below = self._species, self._tree.children[node]
-        at_end = level == species.bottom[branch]
-        forks = [child for child in species.tree.children[branch] if child in self._branches]
-        others = [
-            other
-            for other in self._branches
-            if species.sliced
-            and other != branch
-            and species.top[other] <= level <= species.bottom[other]
-        ]
+    def _starts(self) -> Iterator[_Option]:
+        if not self._automaton.starts_anywhere:
+            return self._along_edge(self._tree.root, 0, ())
+        places = self._automaton.node_places
+        return (option for place in places for option in self._at_node(self._tree.root, place))
 
-        def event(
-            move: Move, where: int, *lineages: _Lineage, to: int = -1, moved: int = -1
-        ) -> _Option:
-            site = Site(species.tree, where, level, to if to >= 0 else None)
-            step = Step(node, move.value, where, level, to, moved)
-            return self._instance.rules.price(move, site), (step,), lineages
+    def _at_node(self, node: int, place: int) -> Iterator[_Option]:
+        automaton, below = self._automaton, self._tree.children[node]
+        if leaf := automaton.ends.get(self._homes[node], {}).get(place):
+            yield leaf.cost, self._steps(node, place, leaf, place, -1), ()
+        for arc in automaton.splits[place] if below else ():
+            for first_cost, first in automaton.arrivals(arc.to[0]):
+                for second_cost, second in automaton.arrivals(arc.to[1]):
+                    steps = self._steps(
+                        node, place, arc, (first, second)[arc.sent], below[arc.sent]
+                    )
+                    lineages = (below[0], first, ()), (below[1], second, ())
+                    yield arc.cost + first_cost + second_cost, steps, lineages
 
-        if at_end and self._homes[node] == branch:
-            yield Fraction(0), (Step(node, LEAF, branch, level),), ()
-        if below and at_end and len(forks) == 2:
-            for sides in (forks, forks[::-1]):
-                children = [(child, side, level + 1, _ANY) for child, side in zip(below, sides)]
-                yield event(Move.SPECIATION, branch, *children)
-        if moves != _OWN_EVENT:
-            if not at_end or len(forks) == 1:
-                yield Fraction(0), (), ((node, forks[0] if at_end else branch, level + 1, _ANY),)
-            elif forks:
-                for kept, lost in (forks, forks[::-1]):
-                    yield event(Move.LOSS, lost, (node, kept, level + 1, _ANY))
-        # Without slices, a fork that is pruned away does not end a tube.
-        if below and (species.sliced or len(forks) != 1):
-            yield event(
-                Move.DUPLICATION, branch, *[(child, branch, level, _ANY) for child in below]
-            )
-            for other in others:
-                for kept, moved in (below, below[::-1]):
-                    lineages = (kept, branch, level, _ANY), (moved, other, level, _ANY)
-                    yield event(Move.TRANSFER, branch, *lineages, to=other, moved=moved)
-        if moves == _ANY:
-            for other in others:
-                yield event(
-                    Move.TRANSFER_LOSS, branch, (node, other, level, _NOT_LEAVING), to=other
-                )
+    def _along_edge(self, node: int, place: int, passed: tuple[int, ...]) -> Iterator[_Option]:
+        """A circle costs more than nothing (E3), so no optimum comes back to a place."""
+        passed = (*passed, place)
+        for arc in self._automaton.moves[place]:
+            for cost, end in self._automaton.arrivals(arc.to[0]):
+                if end not in passed:
+                    steps = self._steps(node, place or end, arc, end, -1)
+                    yield arc.cost + cost, steps, ((node, end, passed),)
+
+    def _steps(self, node: int, place: int, arc: Arc, end: int, moved: int) -> Steps:
+        if arc.event is None:
+            return ()
+        level = self._instance.species.level(self._automaton.places[place])
+        sent = (self._automaton.branches[end], moved) if arc.sent >= 0 else ()
+        return (Step(node, arc.event, arc.branch, level, *sent),)
 
 
 def solve(instance: Instance, context: Context) -> Reconciliation:
+    """Every scenario, tried against the model's rules.
+
+    Domain: any event model, on trees of up to 8 leaves; exact. Complexity: exponential.
+    Source: rules E1 and E2.
+
+    >>> from refimpl_reconcile import reconcile
+    >>> int(reconcile("((a,c),b);", "((a,b),c);", algorithm="brute").cost)
+    4
+    """
     return reconcile_all(_solve_family, instance, instance, context)
 
 
 def _solve_family(instance: Instance, index: int, context: Context) -> Json:
     given = instance.families.trees[index]
     found = Enumeration(instance, given, context)
-    if not isinstance(found.cost, Fraction):
+    if found.cost is None:
         raise no_scenario(instance, index)
-    tree, events = found.optimal[0]
-    steps = sorted((step for step in events if step.kind != LOSS), key=lambda step: step.node)
-    record = family_record(given, tree, found.cost, steps, len(events) - len(steps))
+    tree, steps = found.optimal[0]
+    record = family_record(given, tree, found.cost, sorted(steps, key=lambda step: step.node))
     if instance.count:
         record["count"] = hex(sum(embedded is tree for embedded, _ in found.optimal))
     return record

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from refimpl.answers import member, parse_one_tree
+from refimpl.answers import member, parse_one_tree, typed
 from refimpl.errors import RuleError, listing
 from refimpl.plugin import Json
 from refimpl.tree import Tree
-from refimpl_reconcile.species import SpeciesTree
+from refimpl_reconcile.instance import SpeciesTree
 
 
 def branches_by_name(species: SpeciesTree, answer: Json) -> dict[str, int]:
     """The branch that each name stands for: by the answer's own species tree, if it has one."""
     if "species_tree" not in answer:
-        return {name: branch for branch, name in enumerate(species.names)}
+        return {name: branch for branch, name in enumerate(species.all_names)}
     named = parse_one_tree(member(answer, "species_tree", str), "species_tree")
     parents = species.tree.parents
     branches: list[int] = []
@@ -29,7 +29,11 @@ def branches_by_name(species: SpeciesTree, answer: Json) -> dict[str, int]:
             break
     if len(branches) < len(named) or branches[-1] != species.tree.root:
         raise RuleError("R1", "the answer's species tree is not the one given")
-    return {**dict(zip(named.labels, branches)), **species.leaf_of}
+    return {
+        typed(answer.get("extinct_branch", species.all_names[-1]), str, "answer"): species.extinct,
+        **dict(zip(named.labels, branches)),
+        **species.leaf_of,
+    }
 
 
 def require_version_of(given: Tree, claimed: Tree, place: str) -> None:

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from refimpl.errors import LimitError
 from refimpl.tree import Tree
+from refimpl_reconcile.instance import is_settled
 
 MAX_POLYTOMY = 10
 
@@ -23,7 +24,12 @@ class GeneGraph:
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         self.splits: list[list[tuple[int, int]]] = []
-        self.keys: list[_Key] = []
+        self.nodes: list[int] = []
+        """The node of the tree at the top of each subtree."""
+        if is_settled(tree):
+            self.nodes, self.roots = list(range(len(tree))), [tree.root]
+            self.splits = [[(below[0], below[1])] if below else [] for below in tree.children]
+            return
         self._numbers: dict[_Key, int] = {}
         self._around = [
             (*below, parent) if parent >= 0 else below
@@ -69,11 +75,11 @@ class GeneGraph:
 
     def _add(self, key: _Key, splits: list[tuple[int, int]]) -> None:
         self._numbers[key] = len(self.splits)
-        self.keys.append(key)
+        self.nodes.append(key[0])
         self.splits.append(splits)
 
     def tree_of(self, root: int, chosen: dict[int, tuple[int, int]]) -> Tree:
         """The binary tree that takes these splits. Only the leaves keep their text."""
-        children: list[Sequence[int]] = [chosen.get(part, ()) for part in range(len(self.keys))]
-        labels = ["" if joined else self.tree.labels[node] for node, joined in self.keys]
+        children: list[Sequence[int]] = [chosen.get(part, ()) for part in range(len(self.nodes))]
+        labels = ["" if s else self.tree.labels[node] for node, s in zip(self.nodes, self.splits)]
         return Tree.from_children(children, labels, root)

@@ -11,10 +11,8 @@ from refimpl.context import Context
 from refimpl.plugin import Algorithm, Json
 from refimpl_reconcile.fast.scorer import Scorer
 from refimpl_reconcile.instance import Instance, is_settled
+from refimpl_reconcile.instance.vocabulary import DUPLICATION, LEAF, SPECIATION
 from refimpl_reconcile.solution import (
-    DUPLICATION,
-    LEAF,
-    SPECIATION,
     Reconciliation,
     Step,
     family_record,
@@ -48,7 +46,7 @@ def _solve_family(shared: tuple[Instance, Scorer], index: int, context: Context)
     cost = instance.rules.cost_of_counts(duplications, losses)
     if not isinstance(cost, Fraction):
         raise no_scenario(instance, index)
-    return family_record(given, tree, cost, steps, losses)
+    return {**family_record(given, tree, cost, steps), "losses": losses}
 
 
 ALGORITHM = Algorithm(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from refimpl.context import Context
 from refimpl_reconcile.fast.optima import START, Choice, Optima, State
-from refimpl_reconcile.solution import LOSS, Step
+from refimpl_reconcile.solution import Step
 
 
 def first_choices(optima: Optima) -> Iterator[Choice]:
@@ -20,7 +20,7 @@ def first_choices(optima: Optima) -> Iterator[Choice]:
 
 
 def steps_of(choices: Iterable[Choice]) -> list[Step]:
-    steps = [step for step, _ in choices if step is not None and step.kind != LOSS]
+    steps = [step for step, _ in choices if step is not None]
     return sorted(steps, key=lambda step: step.node)
 
 

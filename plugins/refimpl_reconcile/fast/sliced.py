@@ -1,4 +1,4 @@
-"""`sliced`: the least-cost scenario under any event model, over time slices (spec/transfers.md)."""
+"""`sliced`: the least-cost scenario under any event model (rule E4)."""
 
 from __future__ import annotations
 
@@ -8,43 +8,40 @@ from refimpl.context import Context
 from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
 from refimpl_reconcile.fast.gene_graph import GeneGraph
-from refimpl_reconcile.fast.optima import Optima
+from refimpl_reconcile.fast.optima import Optima, RuleOptima
 from refimpl_reconcile.fast.recurrence import Recurrence
 from refimpl_reconcile.fast.scenarios import Scenarios, first_choices, steps_of
 from refimpl_reconcile.fast.scorer import Scorer
-from refimpl_reconcile.fast.tubes import WORD_NEVER, Tubes
-from refimpl_reconcile.fast.uniform import UniformRecurrence
+from refimpl_reconcile.fast.tube_optima import TubeOptima
+from refimpl_reconcile.fast.tubes import Tubes, whole_costs
 from refimpl_reconcile.instance import Instance, is_settled
-from refimpl_reconcile.solution import (
-    Reconciliation,
-    count_losses,
-    family_record,
-    no_scenario,
-    reconcile_all,
-)
+from refimpl_reconcile.solution import Reconciliation, family_record, no_scenario, reconcile_all
 
 
 class Solver:
-    """O(gene nodes × tubes) a family, when transfers cost the same everywhere."""
+    """Fills the table of each family. Unless `tuned`, it does so from the model's rules alone."""
 
     def __init__(self, instance: Instance, tuned: bool = True) -> None:
         self.instance = instance
-        self._tuned = tuned and instance.rules.is_uniform
-        self._whole_tree: Recurrence | None = None
+        fixed = instance.rules.fixed
+        self._fixed = fixed if tuned and fixed and fixed.dated and whole_costs(fixed) else None
+        self._latest: tuple[list[bool] | None, Tubes | Recurrence] | None = None
 
     def optima(self, tree: Tree, context: Context) -> Optima:
-        instance = self.instance
-        living = instance.living(tree)
-        recurrence = self._whole_tree or self._recurrence(
-            Tubes(instance.species, instance.rules, living)
-        )
-        if living is None:
-            self._whole_tree = recurrence
-        return Optima(GeneGraph(tree), instance.homes(tree), recurrence, context)
+        instance, rows = self.instance, self._rows(tree)
+        if isinstance(rows, Tubes):
+            return TubeOptima(GeneGraph(tree), instance.homes(tree), rows, context)
+        return RuleOptima(GeneGraph(tree), instance.homes(tree), rows, instance.species, context)
 
-    def _recurrence(self, tubes: Tubes) -> Recurrence:
-        tuned = self._tuned and tubes.never == WORD_NEVER
-        return UniformRecurrence(tubes) if tuned else Recurrence(tubes)
+    def _rows(self, tree: Tree) -> Tubes | Recurrence:
+        instance, living = self.instance, self.instance.living(tree)
+        if self._latest is None or self._latest[0] != living:
+            if self._fixed:
+                from_top = instance.rules.losses == "root"
+                self._latest = living, Tubes(instance.species, self._fixed, from_top, living)
+            else:
+                self._latest = living, Recurrence(instance.automaton(tree))
+        return self._latest[1]
 
     def settled(self, index: int, context: Context) -> Tree:
         """The family's tree, rooted and resolved at least cost."""
@@ -52,38 +49,45 @@ class Solver:
         tree = instance.families.trees[index]
         if is_settled(tree):
             return tree
-        if instance.rules.is_duplication_loss:  # polytomies of any size are easy here
+        if instance.rules.is_linear:  # polytomies of any size are easy here
             dup, loss, _ = instance.rules.whole_costs(len(tree) * len(instance.species.tree))
             scorer = Scorer(instance.species.ancestry, dup, loss, instance.rules.losses)
             return scorer.settled(tree, instance.homes(tree), context)
-        optima = self.feasible_optima(tree, index, context)
-        choices = list(first_choices(optima))
+        optima, _ = self.feasible_optima(tree, index, context)
         splits = {
             step.node: (after[0][0], after[1][0])
-            for step, after in choices
+            for step, after in first_choices(optima)
             if step and len(after) == 2
         }
-        return optima.graph.tree_of(choices[0][1][0][0], splits)
+        return optima.graph.tree_of(next(iter(splits)), splits)
 
-    def feasible_optima(self, tree: Tree, index: int, context: Context) -> Optima:
+    def feasible_optima(self, tree: Tree, index: int, context: Context) -> tuple[Optima, Fraction]:
         optima = self.optima(tree, context)
-        if optima.cost >= optima.tubes.never:
+        if optima.cost is None:
             raise no_scenario(self.instance, index)
-        return optima
+        return optima, optima.cost
 
 
 def solve(instance: Instance, context: Context, tuned: bool = True) -> Reconciliation:
+    """Dynamic programming over the gene tree and the model's places.
+
+    Domain: any event model; exact. Complexity: O(gene nodes × rules) a family. Source: Doyon et
+    al. (2010) for time slices, and Bansal, Alm and Kellis (2012) for undated transfers.
+
+    >>> from refimpl_reconcile import reconcile
+    >>> int(reconcile("((a,c),b);", "((a,b),c);", model="undated", losses="lca").cost)
+    3
+    """
     return reconcile_all(_solve_family, Solver(instance, tuned), instance, context)
 
 
 def _solve_family(solver: Solver, index: int, context: Context) -> Json:
     instance = solver.instance
     tree = solver.settled(index, context)
-    optima = solver.feasible_optima(tree, index, context)
-    steps = steps_of(first_choices(optima))
-    cost = Fraction(optima.cost, optima.tubes.scale)
-    losses = count_losses(instance, tree, tuple(steps))
-    record = family_record(instance.families.trees[index], tree, cost, steps, losses)
+    optima, cost = solver.feasible_optima(tree, index, context)
+    record = family_record(
+        instance.families.trees[index], tree, cost, steps_of(first_choices(optima))
+    )
     if instance.explores:
         scenarios = Scenarios(optima, context)
         random = context.random("sample", index)
@@ -104,5 +108,5 @@ def _solve_family(solver: Solver, index: int, context: Context) -> Json:
 
 
 ALGORITHM = Algorithm(
-    solve, "dynamic programming over time slices", exact=True, domain="any event model"
+    solve, "dynamic programming over the model's places", exact=True, domain="any event model"
 )

@@ -1,120 +1,174 @@
-"""The sliced species tree as flat lists, with the integer cost of each move in each tube."""
+"""The recurrence over time slices (rule T4), tuned for costs that are the same everywhere.
+
+Doyon et al. (2010). It gives the costs that `recurrence.py` finds from the rules of `dtl`.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from refimpl.costs import Price, common_denominator
+from refimpl.ancestry import lesser
+from refimpl.costs import common_denominator
 from refimpl.errors import LimitError
-from refimpl.events import Move, Site
-from refimpl_reconcile.rules import Rules
-from refimpl_reconcile.species import SpeciesTree
+from refimpl_reconcile.fast.recurrence import WORD_NEVER, Row
+from refimpl_reconcile.instance import SpeciesTree
+from refimpl_reconcile.instance.five_moves import FixedCosts
 
 MAX_TUBES = 5_000_000
-MAX_TUBE_PAIRS = 20_000_000
-"""For transfers whose cost depends on donor and recipient."""
-WORD_NEVER = 1 << 58
-"""Unless costs are huge, sums of a few forbidden moves still fit a machine word."""
+
+# A slice's cells: its best tube, the extinct lineage, and from TUBES on a column for each tube.
+BEST, EXTINCT, TUBES = range(3)
+
+
+def whole_costs(costs: FixedCosts) -> tuple[list[int], int] | None:
+    """Those of the five moves, and what they must be divided by; None if they are too large."""
+    scale = common_denominator(costs[:5])
+    finite = [int(price * scale) for price in costs[:5] if isinstance(price, Fraction)]
+    whole = [
+        int(price * scale) if isinstance(price, Fraction) else WORD_NEVER for price in costs[:5]
+    ]
+    return (whole, scale) if max(finite, default=0) << 40 <= WORD_NEVER else None
 
 
 class Tubes:
-    """Tubes are numbered from the last slice to the first, so a tube follows those below it.
-
-    Only the `living` branches have tubes, if those are given.
-    """
+    """O(tubes) a row. At a fork, the first side keeps the column, and the second gets a new one."""
 
     def __init__(
-        self, species: SpeciesTree, rules: Rules, living: list[bool] | None = None
+        self, species: SpeciesTree, costs: FixedCosts, from_top: bool, living: list[bool] | None
     ) -> None:
-        self.species = species
-        self.rules = rules
-        branches = [b for b in range(len(species.tree)) if living is None or living[b]]
-        if sum(species.bottom[b] - species.top[b] + 1 for b in branches) > MAX_TUBES:
+        whole = whole_costs(costs)
+        assert whole is not None
+        (self.speciation, self.dup, self.loss, self.transfer, self.jump), self.scale = whole
+        self.never = WORD_NEVER
+        self.has_extinct, self.from_top, self._extinct = costs.extinct, from_top, species.extinct
+        self.branches: list[list[int]] = [[species.tree.root]]
+        """That of each column, by slice."""
+        self.forks: list[dict[int, int]] = []
+        """By slice, the columns that end in a fork, each with that of its second side."""
+        self.starts = [0]
+        """The first cell of each slice."""
+        self.levels: list[int] = []
+        """The slice of each cell."""
+        for level in range(max(species.bottom) + 1):
+            self._add_slice(species, level, living)
+        self.size = self.starts[-1]
+        self._fork_lists = [list(forks.items()) for forks in self.forks]
+        self._leaf_rows: dict[int, Row] = {}
+        self._no_row = [self.never] * self.size
+
+    def _add_slice(self, species: SpeciesTree, level: int, living: list[bool] | None) -> None:
+        below, forks = list(self.branches[level]), {}
+        for column, branch in enumerate(self.branches[level]):
+            if species.bottom[branch] == level and species.tree.children[branch]:
+                sides = [b for b in species.tree.children[branch] if living is None or living[b]]
+                below[column] = sides[0]
+                if len(sides) == 2:
+                    forks[column] = len(below)
+                    below.append(sides[1])
+        self.branches.append(below)
+        self.forks.append(forks)
+        self.starts.append(self.starts[-1] + TUBES + len(self.branches[level]))
+        if self.starts[-1] > MAX_TUBES:
             raise LimitError(f"over the limit on the sliced species tree, {MAX_TUBES:,} tubes")
-        by_slice: list[list[int]] = [[] for _ in range(max(species.bottom) + 1)]
-        for branch in branches:
-            for level in range(species.top[branch], species.bottom[branch] + 1):
-                by_slice[level].append(branch)
-        self.branch: list[int] = []
-        self.slice: list[int] = []
-        self.first: list[int] = []
-        """The tube below, or the first of two below a fork; -1 at a leaf."""
-        self.second: list[int] = []
-        self.spans = [range(0)] * len(by_slice)
-        """The tubes of each slice."""
-        self.leaf_tube: dict[int, int] = {}
-        highest = [-1] * len(species.tree)
-        for level in range(len(by_slice) - 1, -1, -1):
-            self.spans[level] = range(len(self.branch), len(self.branch) + len(by_slice[level]))
-            for branch, tube in zip(by_slice[level], self.spans[level]):
-                next_branches = species.tree.children[branch] if highest[branch] < 0 else [branch]
-                below = [highest[child] for child in next_branches if highest[child] >= 0]
-                if not below:
-                    self.leaf_tube[branch] = tube
-                self.first.append(below[0] if below else -1)
-                self.second.append(below[1] if len(below) > 1 else -1)
-                self.branch.append(branch)
-                self.slice.append(level)
-                highest[branch] = tube
-        self.size = len(self.branch)
-        self._price_moves()
+        self.levels += [level] * (self.starts[-1] - self.starts[-2])
 
-    def _price_moves(self) -> None:
-        forks = [tube for tube in range(self.size) if self.second[tube] >= 0]
-        prices = {
-            Move.DUPLICATION: {
-                (tube, tube): self._price(Move.DUPLICATION, tube, tube)
-                for tube in range(self.size if self.rules.constant(Move.DUPLICATION) is None else 0)
-            },
-            Move.SPECIATION: {(f, f): self._price(Move.SPECIATION, f, f) for f in forks},
-            Move.LOSS: {
-                (lost, lost): self._price(Move.LOSS, lost, fork)
-                for fork in forks
-                for lost in (self.first[fork], self.second[fork])
-            },
-            Move.TRANSFER: self._pair_prices(Move.TRANSFER),
-            Move.TRANSFER_LOSS: self._pair_prices(Move.TRANSFER_LOSS),
-        }
-        constants = {move: self.rules.constant(move) for move in Move}
-        every = [*constants.values(), *(p for table in prices.values() for p in table.values())]
-        finite = [price for price in every if isinstance(price, Fraction)]
-        self.scale = common_denominator(finite)
-        self.never = max(WORD_NEVER, int(max(finite, default=0) * self.scale) << 40)
-        """Stands for a forbidden move. No sum of allowed ones reaches it."""
-        self.uniform = {
-            m: self._whole(price) for m, price in constants.items() if price is not None
-        }
-        self._local = {
-            move: {pair: self._whole(price) for pair, price in table.items()}
-            for move, table in prices.items()
-        }
+    def branch(self, cell: int) -> int:
+        column = cell - self.starts[self.levels[cell]] - TUBES
+        return self._extinct if column < 0 else self.branches[self.levels[cell]][column]
 
-    def is_tube(self, tube: int) -> bool:
-        """False for the upper part of a branch that pruning has joined to the one below."""
-        return self.species.sliced or self.first[tube] < 0 or self.second[tube] >= 0
+    def below(self, cell: int) -> tuple[int, int]:
+        """The tube that follows a tube, and the second of two at a fork; -1 where there is none."""
+        level = self.levels[cell]
+        if level + 1 == len(self.forks):
+            return -1, -1
+        column, start = cell - self.starts[level] - TUBES, self.starts[level + 1] + TUBES
+        second = self.forks[level].get(column, -1)
+        return start + column, -1 if second < 0 else start + second
 
-    def cost(self, move: Move, tube: int, recipient: int = -1) -> int:
-        """The cost of a move in a tube; for a loss, `tube` is the one that is not entered."""
-        if move in self.uniform:
-            return self.uniform[move]
-        return self._local[move][tube, tube if recipient < 0 else recipient]
+    def of_leaf(self, species: int) -> Row:
+        if species not in self._leaf_rows:
+            ending = [0 if branch == species else self.never for branch in self.branches[-1]]
+            self._leaf_rows[species] = self._row(self._no_row, self._no_row, ending)
+        return self._leaf_rows[species]
 
-    def _price(self, move: Move, tube: int, when: int, recipient: int | None = None) -> Price:
-        site = Site(self.species.tree, self.branch[tube], self.slice[when], recipient)
-        return self.rules.price(move, site)
+    def of_splits(self, splits: Sequence[tuple[Row, Row]]) -> Row:
+        rows = (self._row(*split, [self.never] * len(self.branches[-1])) for split in splits)
+        least = next(rows)
+        for row in rows:
+            for cell in range(self.size):
+                least[cell] = lesser(least[cell], row[cell])
+        return least
 
-    def _pair_prices(self, move: Move) -> dict[tuple[int, int], Price]:
-        if self.rules.constant(move) is not None:
-            return {}
-        if sum(len(span) ** 2 for span in self.spans) > MAX_TUBE_PAIRS:
-            raise LimitError(f"over the limit on transfers priced one by one, {MAX_TUBE_PAIRS:,}")
-        return {
-            (donor, recipient): self._price(move, donor, donor, self.branch[recipient])
-            for span in self.spans
-            for donor in span
-            for recipient in span
-            if recipient != donor
-        }
+    def least(self, row: Row) -> int:
+        if self.from_top:
+            return row[TUBES]
+        return min([min(row[start + BEST], row[start + EXTINCT]) for start in self.starts[:-1]])
 
-    def _whole(self, price: Price) -> int:
-        return int(price * self.scale) if isinstance(price, Fraction) else self.never
+    def _row(self, left: Row, right: Row, costs: list[int]) -> Row:
+        """From the last slice up. `costs` holds, by column, those of the slice below."""
+        row, extinct, transfer = [0] * self.size, self.never, self.transfer
+        for level in range(len(self.forks) - 1, -1, -1):
+            start, end = self.starts[level], self.starts[level + 1]
+            for first, second in self._fork_lists[level]:
+                one, other = end + TUBES + first, end + TUBES + second
+                split = lesser(left[one] + right[other], left[other] + right[one])
+                passing = lesser(costs[first], costs[second]) + self.loss
+                costs[first] = lesser(lesser(split + self.speciation, passing), self.never)
+            left_sent, right_sent = left[start + EXTINCT], right[start + EXTINCT]
+            left_moved, right_moved = left[start + BEST] + transfer, right[start + BEST] + transfer
+            if self.has_extinct:
+                extinct = lesser(extinct, left_sent + lesser(right_sent, right_moved))
+                extinct = lesser(extinct, right_sent + left_moved)
+            # A transfer into the donor's own tube does no harm unless it undercuts a duplication.
+            if transfer >= self.dup:
+                left_sent, right_sent = (
+                    lesser(left_sent, left_moved),
+                    lesser(right_sent, right_moved),
+                )
+            else:
+                self._transfer_elsewhere(left, right, start + TUBES, end, costs)
+                self._transfer_elsewhere(right, left, start + TUBES, end, costs)
+            best = self._stay(left, right, left_sent, right_sent, start + TUBES, end, costs)
+            if self.has_extinct:
+                extinct = lesser(extinct, best + transfer)
+            row[start + BEST], row[start + EXTINCT] = lesser(best, extinct + self.loss), extinct
+            self._leave(
+                row, lesser(best + self.jump, extinct + self.loss), start + TUBES, end, costs
+            )
+        return row
+
+    def _stay(
+        self,
+        left: Row,
+        right: Row,
+        left_sent: int,
+        right_sent: int,
+        start: int,
+        end: int,
+        costs: list[int],
+    ) -> int:
+        """Let the node's event be in each tube of a slice. Returns the least cost of any."""
+        best, dup = self.never, self.dup
+        for column in range(end - start):
+            here_left, here_right = left[start + column], right[start + column]
+            event = lesser(here_left + lesser(here_right + dup, right_sent), here_right + left_sent)
+            costs[column] = cost = lesser(costs[column], event)
+            best = lesser(best, cost)
+        return best
+
+    def _leave(self, row: Row, leaving: int, start: int, end: int, costs: list[int]) -> None:
+        """The best tube cannot gain by leaving, so the second best is not needed here."""
+        for column in range(end - start):
+            row[start + column] = costs[column] = lesser(costs[column], leaving)
+
+    def _transfer_elsewhere(
+        self, kept: Row, moved: Row, start: int, end: int, costs: list[int]
+    ) -> None:
+        best = second = self.never
+        for cell in range(start, end):
+            if moved[cell] < second:
+                best, second = min(best, moved[cell]), max(best, moved[cell])
+        for cell in range(start, end):
+            sent = (second if moved[cell] == best else best) + self.transfer
+            costs[cell - start] = lesser(costs[cell - start], kept[cell] + sent)

@@ -9,22 +9,20 @@ import attrs
 
 from refimpl.errors import UsageError
 from refimpl.reader import Reader
-from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance import Instance, Rules, SpeciesTree
 from refimpl_reconcile.read.families import load_families
 from refimpl_reconcile.read.options import ReconcileOptions
-from refimpl_reconcile.rules import Rules
-from refimpl_reconcile.species import SpeciesTree
 
 
 def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Reader) -> Instance:
     options = ReconcileOptions.of(values)
-    rules = Rules(options.model, values, options.losses)
     if options.outgroup:
         if options.rooting not in (None, "outgroup"):
             raise UsageError("--outgroup goes with --rooting outgroup")
         options = attrs.evolve(options, rooting="outgroup")
     given = reader.tree(options.species, "species tree")
-    species = SpeciesTree(given, rules.needs_slices, reader.notice)
+    rules = Rules(options.model, values, options.losses, given.restricted())
+    species = SpeciesTree(given, rules.dated, reader.notice)
     return Instance(
         load_families(inputs, options, reader, species.leaf_of),
         species,

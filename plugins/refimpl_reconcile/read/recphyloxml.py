@@ -1,175 +1,261 @@
-"""Reads recPhyloXML into the JSON form of an answer, with or without namespaces."""
+"""Reads recPhyloXML into the JSON form of an answer (docs/check.md lists the dialects)."""
 
 from __future__ import annotations
 
-from xml.etree import ElementTree
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+import attrs
+
+from refimpl.answers import parse_xml
 from refimpl.errors import MalformedError, RuleError
 from refimpl.plugin import Json
 from refimpl.reader import Source
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance.vocabulary import (
+    DUPLICATION,
+    EXTINCT_DUPLICATION,
+    FROM_EXTINCT,
+    LEAF,
+    LOSS,
+    SPECIATION,
+    TO_EXTINCT,
+    TO_EXTINCT_LOSS,
+    TRANSFER,
+    TRANSFER_LOSS,
+)
 
-_EVENTS = {
-    "leaf": "leaf",
-    "speciation": "speciation",
-    "duplication": "duplication",
-    "branchingOut": "transfer",
-    "loss": "loss",
+_BACK = "transferBack"
+_AT_NODES = {
+    "leaf": LEAF,
+    "speciation": SPECIATION,
+    "duplication": DUPLICATION,
+    "bifurcationOut": DUPLICATION,
+    "branchingOut": TRANSFER,
+    "speciationOut": TRANSFER,
+    "loss": LOSS,
 }
+_ALONG_EDGES = {_BACK: _BACK, "speciationLoss": LOSS, "speciationOutLoss": TRANSFER_LOSS}
+
+
+class Document:
+    """The trees of a file. The extinct lineage and the root that is added for it are set apart."""
+
+    def __init__(self, source: Source) -> None:
+        if not source.text.lstrip().startswith("<"):
+            raise MalformedError("the answer is neither JSON, a cost nor recPhyloXML", source.name)
+        root = parse_xml(source)
+        sections = [root] if root.tag == "recGeneTree" else root.findall("recGeneTree")
+        self.name = source.name
+        self.genes = [top for section in sections for top in section.findall("phylogeny/clade")]
+        if not self.genes:
+            raise MalformedError("no recGeneTree in the file", source.name)
+        top = root.find("spTree/phylogeny/clade")
+        self.extinct = self.added_root = ""
+        sides = [] if top is None else top.findall("clade")
+        for side, other in zip(sides, sides[::-1]) if len(sides) == 2 else ():
+            if top is not None and _is_extinct(side, top):
+                self.extinct, self.added_root, top = _name(side), _name(top), other
+        self.species = None if top is None else _species_tree(top, source.name)
+
+    def families(self, species: Tree, extinct: str, genes: Collection[str]) -> Iterator[Family]:
+        """`species` and `extinct` serve a file that names neither; `genes` are known names."""
+        for number, top in enumerate(self.genes, 1):
+            names = _Names(self.species or species, self.extinct or extinct, self.added_root, genes)
+            yield Family(top, names, f"{self.name}: gene tree {number}")
 
 
 def read_recphyloxml(instance: Instance, source: Source) -> Json:
-    text = source.text.lstrip()
-    if not text.startswith("<"):
-        raise MalformedError("the answer is neither JSON, a cost nor recPhyloXML", source.name)
-    if "<!ENTITY" in text:
-        raise MalformedError("XML entity declarations are not read", source.name)
-    try:
-        # The text is decoded already, whatever its declaration says.
-        root = ElementTree.fromstring(text.partition("?>")[2] if text.startswith("<?xml") else text)
-    except ElementTree.ParseError as error:
-        raise MalformedError(f"not well-formed XML ({error})", source.name) from None
-    sections = [root] if _tag(root) == "recGeneTree" else _children(root, "recGeneTree")
-    tops = [clade for section in sections for clade in _top_clades(section)]
-    if not tops:
-        raise MalformedError("no recGeneTree in the file", source.name)
-    answer: Json = {
-        "families": [
-            _Family(instance, top, f"{source.name}: gene tree {number}").record
-            for number, top in enumerate(tops, 1)
-        ]
+    document, species = Document(source), instance.species
+    records = []
+    for family in document.families(
+        species.named(), species.all_names[-1], instance.families.species_of
+    ):
+        root = family.scenario[-1]
+        if instance.rules.losses != "root":
+            # Some programs draw the lineage from the species root; those losses do not count.
+            root["edge"] = [event for event in root["edge"] if event["event"] != LOSS]
+        if instance.rules.fixed:
+            # Programs number slices in their own ways, so they count only where costs need them.
+            for event in (e for node in family.scenario for e in (node, *node["edge"])):
+                event.pop("slice", None)
+        records.append({"tree": str(family.tree), "scenario": family.scenario})
+    return {
+        "families": records,
+        **({"species_tree": str(document.species)} if document.species else {}),
+        **({"extinct_branch": document.extinct} if document.extinct else {}),
     }
-    for section in _children(root, "spTree"):
-        for top in _top_clades(section):
-            answer["species_tree"] = str(_species_tree(top))
-    return answer
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _children(element: Element, tag: str) -> list[Element]:
-    return [child for child in element if _tag(child) == tag]
-
-
-def _top_clades(section: Element) -> list[Element]:
-    return [top for tree in _children(section, "phylogeny") for top in _children(tree, "clade")]
 
 
 def _name(clade: Element) -> str:
-    return "".join((name.text or "").strip() for name in _children(clade, "name"))
+    return clade.findtext("name", "").strip()
 
 
-def _species_tree(top: Element) -> Tree:
+def _is_extinct(side: Element, top: Element) -> bool:
+    named = _name(side) == "UNSAMPLED" or _name(top) == f"above {_name(side)}"
+    return named and side.find("clade") is None
+
+
+def _species_tree(top: Element, place: str) -> Tree:
     clades = [top]
     children = []
     for clade in clades:
-        below = _children(clade, "clade")
+        below = clade.findall("clade")
         children.append(range(len(clades), len(clades) + len(below)))
         clades += below
-    return Tree.from_children(children, [_name(clade) for clade in clades], 0)
+    tree = Tree.from_children(children, [_name(clade) for clade in clades], 0)
+    return attrs.evolve(tree, place=place)
 
 
-class _Family:
-    """Folds the nodes that have a lost child back into the edges of the gene tree."""
+class _Names(NamedTuple):
+    species: Tree
+    extinct: str
+    added_root: str
+    genes: Collection[str]
 
-    def __init__(self, instance: Instance, top: Element, place: str) -> None:
-        self._instance, self._place = instance, place
-        clades, labels, records = [top], [], []
+
+class _Event(NamedTuple):
+    kind: str
+    where: str
+    slice: Json
+    lost: str = ""
+
+
+class _Node(NamedTuple):
+    """A node of the gene tree, with the events on the edge above it and then its own."""
+
+    clade: Element
+    events: list[_Event]
+
+
+class Family:
+    """Folds the clades that have a lost child back into the edges of the gene tree."""
+
+    def __init__(self, top: Element, names: _Names, place: str) -> None:
+        self._names, self._place = names, place
+        nodes = [self._node(top)]
         children: list[range] = []
-        for clade in clades:
-            clade, edge = self._skip_losses(clade)
-            below = _children(clade, "clade")
-            kind, event = self._event(clade)
-            record: Json = {
-                "event": kind,
-                "species": self._attribute(event, "speciesLocation"),
-                "edge": edge,
-                **self._slice(event),
-            }
-            children.append(range(len(clades), len(clades) + len(below)))
-            arrivals = [self._arrival(child, event) for child in below]
-            if sum(map(bool, arrivals)) != (kind == "transfer"):
-                raise RuleError("T3", "a branchingOut, and only it, sends one child away", place)
-            for child, arrival in zip(children[-1], arrivals):
-                if arrival:
-                    record.update(recipient=arrival, moved=child)
-            named = _name(clade) in instance.families.species_of or kind != "leaf"
-            labels.append(_name(clade) if named else event.get("geneName", _name(clade)))
-            records.append(record)
-            clades += below
-        numbered = Tree.from_children(children, list(map(str, range(len(clades)))), 0)
-        order = list(map(int, numbered.labels))
-        position = {old: new for new, old in enumerate(order)}
-        for record in records:
-            if "moved" in record:
-                record["moved"] = position[record["moved"]]
-        leaf_labels = ["" if below else label for label, below in zip(labels, children)]
-        self.record: Json = {
-            "tree": str(Tree.from_children(children, leaf_labels, 0)),
-            "scenario": [records[old] for old in order],
-        }
-        if instance.rules.losses != "root":
-            # Some programs draw the lineage from the species root; those losses do not count.
-            root = self.record["scenario"][-1]
-            root["edge"] = [event for event in root["edge"] if event["event"] != "loss"]
+        for node in nodes:
+            below = node.clade.findall("clade")
+            children.append(range(len(nodes), len(nodes) + len(below)))
+            nodes += map(self._node, below)
+        shape = Tree.from_children(children, list(map(str, range(len(nodes)))), 0)
+        nodes = [nodes[int(old)] for old in shape.labels]
+        self.scenario: list[Json] = [{} for _ in nodes]
+        self._starts = {shape.root: nodes[-1].events[0].where}
+        for number in range(shape.root, -1, -1):
+            self.scenario[number] = self._record(nodes, number, shape.children[number])
+        labels = ["" if below else self._label(n) for n, below in zip(nodes, shape.children)]
+        self.tree = attrs.evolve(shape, labels=tuple(labels), place=place)
 
-    def _skip_losses(self, clade: Element) -> tuple[Element, list[Json]]:
-        edge: list[Json] = []
+    def _label(self, node: _Node) -> str:
+        names = [_name(node.clade), *(e.get("geneName", "") for e in node.clade.findall("*/leaf"))]
+        known = [*names, *(f"{name}_{node.events[-1].where}" for name in names)]
+        return next((name for name in known if name in self._names.genes), names[-1] or names[0])
+
+    def _node(self, clade: Element) -> _Node:
+        edge: list[_Event] = []
         while True:
-            kind, event = self._event(clade)
-            below = _children(clade, "clade")
-            lost = [child for child in below if self._event(child)[0] == "loss"]
-            if not lost and not (kind == "speciation" and len(below) == 1):
-                return clade, edge
-            kept = [child for child in below if child not in lost]
-            if len(kept) != 1 or len(lost) > 1 or kind not in ("speciation", "transfer"):
-                cause = "a loss must be one of two children of a speciation or a branchingOut"
-                raise RuleError("R4", cause, self._place)
-            clade = kept[0]
-            arrival = self._arrival(clade, event)
-            if (kind == "transfer") != bool(arrival):
-                raise RuleError(
-                    "T3", "the copy that survives a branchingOut must move", self._place
-                )
-            where = self._attribute(event, "speciesLocation")
-            if kind == "transfer":
-                route = {"species": where, "recipient": arrival}
-                edge.append({"event": "transfer_loss", **route, **self._slice(event)})
-            elif lost:
-                branch = self._attribute(self._event(lost[0])[1], "speciesLocation")
-                edge.append({"event": "loss", "species": branch, "fork": where})
+            *before, own = self._events(clade)
+            edge += before
+            below = clade.findall("clade")
+            lost = [event for child in below if (event := self._events(child)[-1]).kind == LOSS]
+            if not lost and not (own.kind == SPECIATION and len(below) == 1):
+                return _Node(clade, [*edge, own])
+            in_extinct = own.kind == DUPLICATION and own.where == self._names.extinct
+            if len(below) != len(lost) + 1 or len(lost) > 1 or own.kind in (LEAF, LOSS):
+                raise self._misplaced_loss()
+            if own.kind == DUPLICATION and not in_extinct:
+                raise self._misplaced_loss()
+            if own.kind == TRANSFER:
+                edge.append(own._replace(kind=TRANSFER_LOSS))
+            elif lost and not in_extinct:
+                edge.append(own._replace(kind=LOSS, lost=lost[0].where))
+            clade = next(child for child in below if self._events(child)[-1].kind != LOSS)
 
-    def _slice(self, event: Element) -> Json:
-        """Programs number slices in their own ways, so it counts only where costs need it."""
-        number = event.get("timeSlice", "").strip()
-        needed = not self._instance.rules.is_uniform
-        return {"slice": int(number)} if needed and number.isdecimal() and len(number) < 10 else {}
+    def _misplaced_loss(self) -> RuleError:
+        cause = "a loss must be one of two children of a speciation or a branchingOut"
+        return RuleError("R4", cause, self._place)
 
-    def _event(self, clade: Element) -> tuple[str, Element]:
-        events = [event for group in _children(clade, "eventsRec") for event in group]
-        own = [event for event in events if _tag(event) != "transferBack"]
+    def _events(self, clade: Element) -> list[_Event]:
+        elements = clade.findall("eventsRec/*")
+        for element in elements:
+            if element.tag not in _AT_NODES and element.tag not in _ALONG_EDGES:
+                raise RuleError("T3", f"{element.tag} is no event of the model", self._place)
+        own = [element for element in elements if element.tag in _AT_NODES]
         if len(own) != 1:
             raise MalformedError(f"the clade {_name(clade)!r} needs one event", self._place)
-        if _tag(own[0]) not in _EVENTS:
-            raise RuleError("T3", f"{_tag(own[0])} is no event of the model", self._place)
-        return _EVENTS[_tag(own[0])], own[0]
+        return [self._event(e) for e in elements if e is not own[0]] + [self._event(own[0])]
 
-    def _arrival(self, clade: Element, above: Element) -> str:
-        """The branch to which the parent's event sends this child; "" if it stays."""
-        groups = _children(clade, "eventsRec")
-        arrivals = [event for group in groups for event in _children(group, "transferBack")]
-        stated = self._attribute(arrivals[-1], "destinationSpecies") if arrivals else ""
-        if _tag(above) != "branchingOut":
-            return stated
-        # ecceTERA omits some arrivals, and writes others for the copy that stays.
-        branch = stated or self._attribute(self._event(clade)[1], "speciesLocation")
-        return "" if branch == self._attribute(above, "speciesLocation") else branch
+    def _event(self, element: Element) -> _Event:
+        key = "destinationSpecies" if element.tag == _BACK else "speciesLocation"
+        where = self._names.extinct if element.tag == "bifurcationOut" else element.get(key)
+        if where is None:
+            raise MalformedError(f"a {element.tag} lacks its {key}", self._place)
+        level = element.get("timeSlice", "").strip()
+        when = {"slice": int(level)} if level.isdecimal() and len(level) < 10 else {}
+        return _Event(_AT_NODES.get(element.tag) or _ALONG_EDGES[element.tag], where, when)
 
-    def _attribute(self, event: Element, key: str) -> str:
-        if key not in event.attrib:
-            raise MalformedError(f"a {_tag(event)} lacks its {key}", self._place)
-        return event.attrib[key]
+    def _record(self, nodes: list[_Node], number: int, below: tuple[int, ...]) -> Json:
+        """ecceTERA omits some arrivals, and writes others for the copy that stays."""
+        kind, where, when, _ = nodes[number].events[-1]
+        names, firsts = self._names, {child: nodes[child].events[0] for child in below}
+        if kind == SPECIATION and where == names.added_root != "":
+            kind, where = TRANSFER, names.species.labels[-1]
+            moved = [child for child in below if firsts[child].where == names.extinct]
+        else:
+            moved = [child for child in below if kind == TRANSFER and firsts[child].where != where]
+        if len(moved) == 2:  # the other may have gone on without a word
+            moved = [child for child in moved if firsts[child].kind == _BACK]
+        if len(moved) != (kind == TRANSFER):
+            raise self._no_single_transfer()
+        self._starts.update(dict.fromkeys(below, "" if kind == SPECIATION else where))
+        record: Json = {"event": kind, "species": where, **when}
+        for child in moved:
+            self._starts[child] = firsts[child].where
+            record.update(recipient=firsts[child].where, moved=child)
+        if record.get("recipient") == names.extinct:
+            record["event"] = TO_EXTINCT
+        elif kind == DUPLICATION and where == names.extinct:
+            record["event"] = EXTINCT_DUPLICATION
+        return {**record, "edge": list(self._edge(nodes[number].events, self._starts[number]))}
+
+    def _no_single_transfer(self) -> RuleError:
+        return RuleError("T3", "a branchingOut, and only it, sends one child away", self._place)
+
+    def _edge(self, events: list[_Event], at: str) -> Iterator[Json]:
+        extinct = self._names.extinct
+        for event, following in zip(events, events[1:]):
+            route = {"species": event.where, "recipient": following.where, **event.slice}
+            if event.kind == TRANSFER_LOSS:
+                if following.where == event.where:
+                    cause = "the copy that survives a branchingOut must move"
+                    raise RuleError("T3", cause, self._place)
+                kind = TO_EXTINCT_LOSS if following.where == extinct else TRANSFER_LOSS
+                yield {"event": FROM_EXTINCT if event.where == extinct else kind, **route}
+                at = following.where
+            elif event.kind == LOSS:
+                at = ""
+                if event.where != self._names.added_root or not event.where:
+                    lost = event.lost or self._other_side(event.where, following.where)
+                    yield {"event": LOSS, "species": lost, "fork": event.where}
+            elif event.where != at:
+                if at != extinct:
+                    raise self._no_single_transfer()
+                yield {"event": FROM_EXTINCT, "species": extinct, "recipient": event.where}
+                at = event.where
+
+    def _other_side(self, fork: str, onward: str) -> str:
+        """The branch that is lost, where a file names only the fork."""
+        tree = self._names.species
+        node = tree.labels.index(onward) if onward in tree.labels else tree.root
+        while node != tree.root and tree.labels[tree.parents[node]] != fork:
+            node = tree.parents[node]
+        sides = (
+            [] if node == tree.root else [s for s in tree.children[tree.parents[node]] if s != node]
+        )
+        if not sides:
+            raise RuleError("R4", f"a loss at {fork!r} does not lead to {onward!r}", self._place)
+        return tree.labels[sides[0]]

@@ -8,35 +8,11 @@ from fractions import Fraction
 from refimpl.costs import cost_to_json
 from refimpl.errors import LimitError
 from refimpl.plugin import Json
-from refimpl.tree import Tree
+from refimpl_reconcile.definition.dating import asks_for_dating, is_datable
 from refimpl_reconcile.instance import Instance
-from refimpl_reconcile.solution import (
-    DUPLICATION,
-    LOSS,
-    SPECIATION,
-    TRANSFER,
-    TRANSFER_LOSS,
-    FamilyScenario,
-    Reconciliation,
-    Step,
-    Steps,
-    with_losses,
-)
+from refimpl_reconcile.solution import FamilyScenario, Reconciliation, Step, Steps, all_steps
 
 MAX_LISTED_LOSSES = 50_000_000
-
-TOTALS = {
-    "speciations": SPECIATION,
-    "duplications": DUPLICATION,
-    "losses": LOSS,
-    "transfers": TRANSFER,
-    "transfer_losses": TRANSFER_LOSS,
-}
-
-
-def total_keys(instance: Instance) -> dict[str, str]:
-    """The totals that the model can have, with the kind of step that each counts."""
-    return dict(list(TOTALS.items())[: None if instance.species.sliced else 3])
 
 
 def require_listable(solution: Reconciliation) -> None:
@@ -59,26 +35,26 @@ def to_json(instance: Instance, solution: Reconciliation) -> Json:
         ],
         "branches": [
             {"species": name, **_totals(instance, totals)}
-            for name, totals in zip(instance.species.names, branch_totals(instance, solution))
+            for name, totals in zip(instance.species.all_names, branch_totals(instance, solution))
         ],
         "dropped": list(instance.families.dropped),
     }
-    if instance.species.sliced:
+    if instance.events.route_keys:
         record["routes"] = routes(instance, solution)
     return record
 
 
 def branch_totals(instance: Instance, solution: Reconciliation) -> list[Counter[str]]:
-    """The events on each branch. A transfer counts at its donor."""
-    totals: list[Counter[str]] = [Counter() for _ in instance.species.names]
+    """The events on each branch, and last on the extinct one if it has any. A donor counts."""
+    totals: list[Counter[str]] = [Counter() for _ in instance.species.all_names]
     for family in solution.families:
-        for step in with_losses(instance, family.tree, family.steps):
+        for step in all_steps(instance, family):
             totals[step.branch][step.kind] += 1
-    return totals
+    return totals if totals[-1] else totals[:-1]
 
 
 def routes(instance: Instance, solution: Reconciliation) -> list[Json]:
-    """Transfers by donor and recipient; with frequencies, also their mean over all optima."""
+    """Events by donor and recipient; with frequencies, also their mean over all optima."""
     counts: Counter[tuple[int, int, str]] = Counter()
     means: dict[tuple[int, int], Fraction] = {}
     for family in solution.families:
@@ -88,13 +64,15 @@ def routes(instance: Instance, solution: Reconciliation) -> list[Json]:
             if step.recipient >= 0:
                 route = step.branch, step.recipient
                 means[route] = means.get(route, Fraction(0)) + frequency
-    names = instance.species.names
+    names = instance.species.all_names
     return [
         {
             "donor": names[donor],
             "recipient": names[recipient],
-            "transfers": counts[donor, recipient, TRANSFER],
-            "transfer_losses": counts[donor, recipient, TRANSFER_LOSS],
+            **{
+                key: counts[donor, recipient, kind]
+                for key, kind in instance.events.route_keys.items()
+            },
             **({"mean": float(round(mean, 6))} if instance.frequencies else {}),
         }
         for (donor, recipient), mean in sorted(means.items())
@@ -102,24 +80,27 @@ def routes(instance: Instance, solution: Reconciliation) -> list[Json]:
 
 
 def _totals(instance: Instance, totals: Counter[str]) -> Json:
-    return {key: totals[kind] for key, kind in total_keys(instance).items()}
+    return {key: totals[kind] for key, kind in instance.events.json_keys.items()}
 
 
 def _family(instance: Instance, number: int, family: FamilyScenario) -> Json:
-    tree = family.tree
+    tree, dating = family.tree, asks_for_dating(instance)
     record: Json = {
         "number": number,
         "name": tree.name,
         "cost": cost_to_json(family.cost),
         **_totals(instance, family.totals()),
+        **({"datable": is_datable(instance, tree, family.steps)} if dating else {}),
         "tree": str(tree),
-        "scenario": _scenario(instance, tree, family.steps),
+        "scenario": _scenario(instance, family, family.steps),
     }
     if family.count is not None:
         record["optimal_scenarios"] = family.count
     for key, scenarios in (("listed", family.listed), ("sampled", family.sampled)):
         if scenarios:
-            record[key] = [_scenario(instance, tree, steps) for steps in scenarios]
+            record[key] = [_scenario(instance, family, steps) for steps in scenarios]
+        if scenarios and dating:
+            record[f"{key}_datable"] = [is_datable(instance, tree, steps) for steps in scenarios]
     if family.frequencies:
         record["frequencies"] = [
             {"node": step.node, **_event(instance, step), "frequency": cost_to_json(frequency)}
@@ -128,16 +109,16 @@ def _family(instance: Instance, number: int, family: FamilyScenario) -> Json:
     return record
 
 
-def _scenario(instance: Instance, tree: Tree, steps: Steps) -> list[Json]:
+def _scenario(instance: Instance, family: FamilyScenario, steps: Steps) -> list[Json]:
     """One record for each gene node, in postorder, with the events on the edge above it."""
     nodes, edge = [], []
-    for step in with_losses(instance, tree, steps):
-        if step.kind in (LOSS, TRANSFER_LOSS):
+    for step in all_steps(instance, family, steps):
+        if step.kind in instance.events.on_edges:
             edge.append(_event(instance, step))
             continue
         record = {"node": step.node, **_event(instance, step)}
-        if not tree.children[step.node]:
-            record["gene"] = tree.labels[step.node]
+        if not family.tree.children[step.node]:
+            record["gene"] = family.tree.labels[step.node]
         if edge:
             record["edge"], edge = edge, []
         nodes.append(record)
@@ -145,7 +126,7 @@ def _scenario(instance: Instance, tree: Tree, steps: Steps) -> list[Json]:
 
 
 def _event(instance: Instance, step: Step) -> Json:
-    names = instance.species.names
+    names = instance.species.all_names
     record: Json = {"event": step.kind, "species": names[step.branch]}
     if instance.species.sliced and step.slice >= 0:
         record["slice"] = step.slice

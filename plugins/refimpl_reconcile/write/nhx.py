@@ -7,43 +7,66 @@ import re
 import attrs
 
 from refimpl_reconcile.instance import Instance
-from refimpl_reconcile.solution import (
+from refimpl_reconcile.instance.vocabulary import (
     DUPLICATION,
+    LEAF,
     LOSS,
+    SPECIATION,
     TRANSFER,
     TRANSFER_LOSS,
-    Reconciliation,
-    with_losses,
 )
+from refimpl_reconcile.solution import Reconciliation, Step, all_steps
 from refimpl_reconcile.write.json_form import require_listable
 from refimpl_reconcile.write.tables import scenarios_of
 
+_NHX = re.compile(r"\[&&NHX:?([^\[\]]*)\]")
+
 
 def write_nhx(instance: Instance, solution: Reconciliation) -> str:
-    """A line for each scenario: the gene tree, with the events as NHX tags."""
+    """A line for each scenario: the gene tree, with the events added to its NHX tags."""
     require_listable(solution)
     # NHX has no quoting, so the characters that would end a tag are written as in a URL.
     names = [
         re.sub(r"[\[\]():;,=%|>'\"\s]", lambda found: f"%{ord(found[0]):02X}", name)
-        for name in instance.species.names
+        for name in instance.species.all_names
     ]
     lines = []
     for family in solution.families:
         for _, steps in scenarios_of(family):
-            tags = []
-            edge: dict[str, list[str]] = {"L": [], "TL": []}
-            for step in with_losses(instance, family.tree, steps):
-                route = f"{names[step.branch]}>{names[step.recipient]}"
-                if step.kind == LOSS:
-                    edge["L"].append(names[step.branch])
-                elif step.kind == TRANSFER_LOSS:
-                    edge["TL"].append(route)
-                else:
-                    tag = f"[&&NHX:S={names[step.branch]}:D={'NY'[step.kind == DUPLICATION]}"
-                    tag += f":H={route}" if step.kind == TRANSFER else ""
-                    tags.append(
-                        tag + "".join(f":{k}={'|'.join(v)}" for k, v in edge.items() if v) + "]"
-                    )
-                    edge = {"L": [], "TL": []}
+            by_node: list[list[Step]] = [[] for _ in family.tree.parents]
+            for step in all_steps(instance, family, steps):
+                by_node[step.node].append(step)
+            tags = [
+                _merged(old, _tags(own, names)) for old, own in zip(family.tree.comments, by_node)
+            ]
             lines.append(f"{attrs.evolve(family.tree, comments=tuple(tags), rooted=None)}\n")
     return "".join(lines)
+
+
+def _tags(steps: list[Step], names: list[str]) -> dict[str, str]:
+    def where(step: Step) -> str:
+        return names[step.branch] + (f">{names[step.recipient]}" if step.recipient >= 0 else "")
+
+    *edge, own = steps
+    tags = {"S": names[own.branch], "D": "NY"[own.kind == DUPLICATION]}
+    tags["H"] = where(own) if own.recipient >= 0 else ""
+    tags["EV"] = "" if own.kind in (LEAF, SPECIATION, DUPLICATION, TRANSFER) else own.kind
+    tags["L"] = tags["LOSS"] = "|".join([where(step) for step in edge if step.kind == LOSS])
+    tags["TL"] = "|".join([where(step) for step in edge if step.kind == TRANSFER_LOSS])
+    tags["EDGE"] = "|".join(
+        [f"{s.kind}>{where(s)}" for s in edge if s.kind not in (LOSS, TRANSFER_LOSS)]
+    )
+    return tags
+
+
+def _merged(comments: str, tags: dict[str, str]) -> str:
+    """The input's tags stay, but for those of an earlier reconciliation."""
+    old = [
+        tag.partition("=") for found in _NHX.findall(comments) for tag in found.split(":") if tag
+    ]
+    given = {key: value for key, _, value in old}
+    if "LOSS" not in given and re.fullmatch(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", given.get("L", "")):
+        tags["L"] = given["L"]  # a log likelihood, as NHX defines it
+    kept = ["".join(tag) for tag in old if tag[0] not in tags]
+    own = [f"{key}={value}" for key, value in tags.items() if value]
+    return f"[&&NHX:{':'.join(own + kept)}]{_NHX.sub('', comments)}"

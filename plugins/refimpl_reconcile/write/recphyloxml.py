@@ -2,33 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from refimpl.errors import UsageError
 from refimpl.output import markup
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
-from refimpl_reconcile.solution import (
+from refimpl_reconcile.instance.vocabulary import (
+    DUPLICATION,
+    EXTINCT_DUPLICATION,
+    FROM_EXTINCT,
     LEAF,
     LOSS,
+    SPECIATION,
+    TO_EXTINCT,
+    TO_EXTINCT_LOSS,
     TRANSFER,
     TRANSFER_LOSS,
-    Reconciliation,
-    Step,
-    Steps,
-    with_losses,
 )
+from refimpl_reconcile.solution import Reconciliation, Step, all_steps
 from refimpl_reconcile.write.json_form import require_listable
 from refimpl_reconcile.write.tables import scenarios_of
+
+_ELEMENTS = {
+    LEAF: "leaf",
+    SPECIATION: "speciation",
+    LOSS: "speciation",
+    DUPLICATION: "duplication",
+    EXTINCT_DUPLICATION: "duplication",
+    **dict.fromkeys(
+        (TRANSFER, TRANSFER_LOSS, TO_EXTINCT, TO_EXTINCT_LOSS, FROM_EXTINCT), "branchingOut"
+    ),
+}
 
 
 def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
     require_listable(solution)
+    species = list(_species_clades(instance))
+    if TO_EXTINCT in instance.events.kinds:  # beside the tree, under an added root, as in ecceTERA
+        name = markup(instance.species.all_names[-1])
+        species = [
+            f"<clade><name>above {name}</name>",
+            *species,
+            f"<clade><name>{name}</name></clade></clade>",
+        ]
+    species[0] = species[0].replace("<clade", '<clade xmlns="http://www.phyloxml.org"', 1)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<recPhylo xmlns="http://www.recg.org">',
         "<spTree>",
         '<phylogeny xmlns="http://www.recspeciestreexml.org" rooted="true">',
-        *_species_clades(instance),
+        *species,
         "</phylogeny>",
         "</spTree>",
     ]
@@ -38,7 +62,7 @@ def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
                 "<recGeneTree>",
                 '<phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">',
                 f"<name>{markup(family.tree.name or f'family {number}')}</name>",
-                *_gene_clades(instance, family.tree, steps),
+                *_gene_clades(instance, family.tree, all_steps(instance, family, steps)),
                 "</phylogeny>",
                 "</recGeneTree>",
             ]
@@ -53,16 +77,18 @@ def _species_clades(instance: Instance) -> Iterator[str]:
         if node < 0:
             yield "</clade>"
             continue
-        space = ' xmlns="http://www.phyloxml.org"' if node == tree.root else ""
-        yield f"<clade{space}><name>{markup(instance.species.names[node])}</name>"
+        yield f"<clade><name>{markup(instance.species.names[node])}</name>"
         pending += [-1, *reversed(tree.children[node])]
 
 
-def _gene_clades(instance: Instance, tree: Tree, steps: Steps) -> Iterator[str]:
-    """The format has a node for each loss: a speciation or a transfer with one lost child."""
-    names = [markup(name) for name in instance.species.names]
+def _gene_clades(instance: Instance, tree: Tree, steps: Iterable[Step]) -> Iterator[str]:
+    """The format has a node for each event on an edge: a fork or a transfer with one lost child."""
+    names = [markup(name) for name in instance.species.all_names]
     by_node: list[list[Step]] = [[] for _ in tree.parents]
-    for step in with_losses(instance, tree, steps):
+    for step in steps:
+        if step.kind not in _ELEMENTS:
+            cause = f"recPhyloXML has no element for the event {step.kind!r}"
+            raise UsageError(f"{cause}; --format json, events and nhx have every event")
         by_node[step.node].append(step)
 
     def event(tag: str, branch: int, step: Step) -> str:
@@ -80,16 +106,13 @@ def _gene_clades(instance: Instance, tree: Tree, steps: Steps) -> Iterator[str]:
         label = markup(tree.labels[node] if not tree.children[node] else f"g{node}")
         pending.append("</clade>" * len(by_node[node]))
         for step in by_node[node]:
+            where = instance.species.tube_of(step.branch, step.slice)
+            own = event(_ELEMENTS[step.kind], where, step)
             if step.kind == LEAF:
                 own = f'<leaf speciesLocation="{names[step.branch]}" geneName="{label}"/>'
-            elif step.kind == LOSS:
-                own = event("speciation", instance.species.tree.parents[step.branch], step)
-            else:
-                leaves = step.kind in (TRANSFER, TRANSFER_LOSS)
-                own = event("branchingOut" if leaves else step.kind, step.branch, step)
             yield f"<clade><name>{label}</name><eventsRec>{arrival}{own}</eventsRec>"
             arrival = event("transferBack", step.recipient, step) if step.recipient >= 0 else ""
-            if step.kind in (LOSS, TRANSFER_LOSS):
+            if step is not by_node[node][-1]:
                 lost = f'<loss speciesLocation="{names[step.branch]}"/>'
                 yield f"<clade><name>loss</name><eventsRec>{lost}</eventsRec></clade>"
         moved = by_node[node][-1].moved

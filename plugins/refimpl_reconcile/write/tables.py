@@ -1,4 +1,4 @@
-"""A reconciliation as text, as tables and as NHX."""
+"""A reconciliation as text and as tables."""
 
 from __future__ import annotations
 
@@ -6,27 +6,20 @@ from collections.abc import Iterator
 
 from refimpl.output import cost_line, one_line, write_columns, write_tsv
 from refimpl.tree import Tree
+from refimpl_reconcile.definition.dating import asks_for_dating, is_datable
 from refimpl_reconcile.instance import Instance
-from refimpl_reconcile.solution import (
-    LEAF,
-    LOSS,
-    TRANSFER_LOSS,
-    FamilyScenario,
-    Reconciliation,
-    Step,
-    Steps,
-    with_losses,
-)
-from refimpl_reconcile.write.json_form import branch_totals, require_listable, routes, total_keys
+from refimpl_reconcile.instance.vocabulary import LEAF, TRANSFER_LOSS
+from refimpl_reconcile.solution import FamilyScenario, Reconciliation, Step, Steps, all_steps
+from refimpl_reconcile.write.json_form import branch_totals, require_listable, routes
 
 _MAX_SPELLED_OUT = 200
 """The most events that the text report lists unasked."""
 
 
 def write_text(instance: Instance, solution: Reconciliation) -> str:
-    keys, totals = total_keys(instance), solution.totals()
+    keys, totals = instance.events.keys, solution.totals()
     parts = [cost_line(solution.cost, solution.lower_bound)]
-    parts += [f"{key.replace('_', ' ')}: {totals[kind]}\n" for key, kind in keys.items()]
+    parts += [f"{spoken(key)}: {totals[kind]}\n" for key, kind in keys.items()]
     parts += ["\n", write_columns(family_rows(instance, solution))]
     if sum(totals.values()) > _MAX_SPELLED_OUT and not (
         instance.listed or instance.sampled or instance.frequencies
@@ -35,8 +28,11 @@ def write_text(instance: Instance, solution: Reconciliation) -> str:
     parts.append(f"\nspecies tree: {instance.species.named()}\n")
     for number, family in zip(instance.families.numbers, solution.families):
         for title, steps in scenarios_of(family):
+            if asks_for_dating(instance):
+                datable = is_datable(instance, family.tree, steps)
+                title += f" ({'some' if datable else 'no'} dating allows it)"
             parts.append(f"\nfamily {number}, {title}\n")
-            events = with_losses(instance, family.tree, steps)
+            events = all_steps(instance, family, steps)
             parts.append(write_columns(_spelled(instance, family.tree, list(events)), "  "))
         if family.frequencies:
             parts.append(f"\nfamily {number}, mean number of each event over the optima\n")
@@ -45,9 +41,13 @@ def write_text(instance: Instance, solution: Reconciliation) -> str:
             parts.append(
                 write_columns(([f"{float(s):.3f}", *r] for (_, s), r in zip(shares, rows)), "  ")
             )
-    if instance.species.sliced and routes(instance, solution):
+    if routes(instance, solution):
         parts += ["\n", write_columns(route_rows(instance, solution))]
     return "".join(parts)
+
+
+def spoken(key: str) -> str:
+    return "transfer losses" if key == "transfer_losses" else key
 
 
 def scenarios_of(family: FamilyScenario) -> list[tuple[str, Steps]]:
@@ -58,7 +58,7 @@ def scenarios_of(family: FamilyScenario) -> list[tuple[str, Steps]]:
 
 
 def _spelled(instance: Instance, tree: Tree, steps: list[Step]) -> Iterator[list[str]]:
-    names, genes = instance.species.names, _gene_names(tree)
+    names, genes = instance.species.all_names, _gene_names(tree)
     for step in steps:
         if step.kind != LEAF:
             where = names[step.branch]
@@ -66,9 +66,13 @@ def _spelled(instance: Instance, tree: Tree, steps: list[Step]) -> Iterator[list
                 where += f" -> {names[step.recipient]}"
             if instance.species.sliced and step.slice >= 0:
                 where += f" (slice {step.slice})"
-            gene = ("above " if step.kind in (LOSS, TRANSFER_LOSS) else "at ") + genes[step.node]
+            gene = ("above " if step.kind in instance.events.on_edges else "at ") + genes[step.node]
             moved = f", moving {genes[step.moved]}" if step.moved >= 0 else ""
-            yield [step.kind.replace("_", " with "), where, gene + moved]
+            yield [
+                "transfer with loss" if step.kind == TRANSFER_LOSS else step.kind,
+                where,
+                gene + moved,
+            ]
 
 
 def _gene_names(tree: Tree) -> list[str]:
@@ -83,25 +87,24 @@ def _gene_names(tree: Tree) -> list[str]:
 
 
 def family_rows(instance: Instance, solution: Reconciliation) -> list[list[object]]:
-    keys = total_keys(instance)
-    rows: list[list[object]] = [["family", "cost", *keys, *["scenarios"] * instance.explores]]
+    keys, dating = instance.events.keys, asks_for_dating(instance)
+    rows: list[list[object]] = [
+        ["family", "cost", *keys, *["scenarios"] * instance.explores, *["datable"] * dating]
+    ]
     for number, family in zip(instance.families.numbers, solution.families):
         totals = family.totals()
-        counts = [totals[kind] for kind in keys.values()]
         rows.append(
-            [family.tree.name or number, family.cost, *counts, *[family.count] * instance.explores]
+            [family.tree.name or number, family.cost, *(totals[kind] for kind in keys.values())]
         )
+        rows[-1] += [family.count] * instance.explores
+        if dating:
+            rows[-1].append("yes" if is_datable(instance, family.tree, family.steps) else "no")
     return rows
 
 
 def route_rows(instance: Instance, solution: Reconciliation) -> list[list[object]]:
-    header = [
-        "donor",
-        "recipient",
-        "transfers",
-        "transfer_losses",
-        *["mean"] * instance.frequencies,
-    ]
+    keys = instance.events.route_keys or ("transfers", "transfer_losses")
+    header = ["donor", "recipient", *keys, *["mean"] * instance.frequencies]
     return [list(header), *(list(route.values()) for route in routes(instance, solution))]
 
 
@@ -109,10 +112,11 @@ def write_totals(instance: Instance, solution: Reconciliation) -> str:
     """One table: a row for each family, then one for each species branch."""
     require_listable(solution)
     header, *families = family_rows(instance, solution)
-    kinds = total_keys(instance).values()
+    kinds = instance.events.keys.values()
+    blanks = [None] * (len(header) - 2 - len(kinds))
     branches = [
-        ["branch", name, None, *(totals[kind] for kind in kinds), *[None] * instance.explores]
-        for name, totals in zip(instance.species.names, branch_totals(instance, solution))
+        ["branch", name, None, *(totals[kind] for kind in kinds), *blanks]
+        for name, totals in zip(instance.species.all_names, branch_totals(instance, solution))
     ]
     return write_tsv(
         [["scope", "name", *header[1:]], *(["family", *r] for r in families), *branches]
@@ -126,7 +130,7 @@ def write_routes(instance: Instance, solution: Reconciliation) -> str:
 def write_events(instance: Instance, solution: Reconciliation) -> str:
     """A row for each event of each scenario."""
     require_listable(solution)
-    names, sliced = instance.species.names, instance.species.sliced
+    names, sliced = instance.species.all_names, instance.species.sliced
     parts = [
         write_tsv(
             [["family", "scenario", "node", "gene", "event", "species", "slice", "recipient"]]
@@ -142,7 +146,7 @@ def write_events(instance: Instance, solution: Reconciliation) -> str:
                     step.slice if sliced else None,
                     names[step.recipient] if step.recipient >= 0 else None,
                 ]
-                for step in with_losses(instance, family.tree, steps)
+                for step in all_steps(instance, family, steps)
             )
             parts.append(write_tsv(rows))
     return "".join(parts)

@@ -35,7 +35,9 @@ class _Solver:
         self._entering = _subset_sums(counts.lineages, self._sets)
         self._whole = _subset_sums(counts.families, self._sets)
         leaves = counts.leaves
-        self._never = (counts.dup + counts.loss + 1) * (leaves + 1) * self._sets.bit_length() * 16
+        self._never = (
+            (abs(counts.dup) + counts.loss + 1) * (leaves + 1) * self._sets.bit_length() * 16
+        )
         self._side_bits = (counts.loss * leaves).bit_length()
         # What a set adds to the cost of a partition of which it is a part.
         self._as_part = [self._never] * self._sets

@@ -82,7 +82,8 @@ def centrally_rooted(tree: Tree) -> Tree:
 
 
 def solve(instance: Instance, context: Context) -> Supertree:
-    instance.rules.require_duplication_loss("ed-dp")
+    if not instance.rules.is_linear:
+        instance.rules.require_duplication_loss("ed-dp")
     everything = instance.everything
     table, counts = rooted_table(instance, clade_set(instance, context), context, every_set=True)
     if everything not in table.cost:
@@ -118,5 +119,5 @@ ALGORITHM = Algorithm(
     solve,
     "dynamic programming over a set of clades",
     exact=False,
-    domain="duplications and losses; exact with --clades all on rooted binary gene trees",
+    domain="dl and mdc; exact with --clades all on rooted binary gene trees",
 )

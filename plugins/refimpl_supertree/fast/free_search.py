@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import islice
 
 from refimpl.ancestry import Ancestry
@@ -129,9 +128,7 @@ class FreeSearch:
                     best = shape
                 if self._cost(shape) < self.cost:
                     self.shape, self.cost = shape, self._cost(shape)
-                self._context.progress(
-                    f"best cost {Fraction(self.cost, self._instance.whole_costs[2])}"
-                )
+                self._context.progress(f"best cost {self._instance.true_cost(self.cost)}")
             self._context.check_time()
         return best
 

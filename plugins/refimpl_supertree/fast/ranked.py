@@ -12,9 +12,13 @@ History = list[tuple[int, int]]
 
 
 def history_of(tree: Tree, number_of: Mapping[str, int]) -> History:
-    """Small clades part last."""
     clades = clades_of(shape_of(tree, number_of))
     forks = [_fork(clades[below[0]], clades[below[1]]) for below in tree.children if below]
+    return small_first(forks)
+
+
+def small_first(forks: History) -> History:
+    """One order for each topology: small clades part last."""
     return sorted(forks, key=lambda fork: (bin(sum(fork)).count("1"), fork))
 
 

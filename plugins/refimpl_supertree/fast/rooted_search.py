@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -97,7 +96,7 @@ class RootedSearch:
             before = self.cost
             numbers = range(done, done + (RESTARTS_A_ROUND if done else AGREEING_RESTARTS - 1))
             done = numbers.stop
-            cost = Fraction(self.cost, self._instance.whole_costs[2])
+            cost = self._instance.true_cost(self.cost)
             results = context.map(
                 _restart, (self._descent, self.shape), numbers, f"best cost {cost}; restarts"
             )

@@ -8,7 +8,7 @@ from fractions import Fraction
 from refimpl.ancestry import Ancestry
 from refimpl.context import Context
 from refimpl.tree import Tree
-from refimpl_reconcile.fast.scorer import Scorer
+from refimpl_reconcile.fast.pricing import Scorer
 from refimpl_reconcile.instance import is_settled
 from refimpl_supertree.fast.genes import node_clades
 from refimpl_supertree.instance import Instance
@@ -60,7 +60,7 @@ class Scoring:
 def forced_cost(instance: Instance) -> int:
     """A lower bound: the duplications that every species tree needs (rule S8)."""
     total = 0
-    for tree in instance.families.trees:
+    for tree in instance.families.trees if instance.rules.is_duplication_loss else ():
         if is_settled(tree):
             clades, seen = node_clades(instance, tree), [0] * len(tree)
             forced = 0
@@ -75,9 +75,6 @@ def forced_cost(instance: Instance) -> int:
 
 
 def supertree_of(instance: Instance, shape: Shape, cost: int, proven: bool) -> Supertree:
-    scale = instance.whole_costs[2]
-    return Supertree(
-        cost=Fraction(cost, scale),
-        lower_bound=Fraction(cost if proven else forced_cost(instance), scale),
-        tree=tree_of(shape, instance.species),
-    )
+    exact = instance.true_cost(cost)
+    bound = exact if proven else Fraction(forced_cost(instance), instance.whole_costs[2])
+    return Supertree(cost=exact, lower_bound=bound, tree=tree_of(shape, instance.species))

@@ -11,19 +11,19 @@ from refimpl_supertree.solution import Supertree
 
 
 def solve(instance: Instance, context: Context) -> Supertree:
-    if instance.rules.is_duplication_loss:
-        found = _duplication_loss(instance, context)
+    if instance.rules.is_linear:
+        found = _linear(instance, context)
     else:
-        from refimpl_supertree.fast.dated_search import improve, without_transfers
+        from refimpl_supertree.fast.model_search import improve, without_transfers
 
-        start = _duplication_loss(without_transfers(instance), context)
+        start = _linear(without_transfers(instance), context)
         found = improve(instance, start.tree, context)
     if context.expired() and not found.optimal:
         context.notice("the search was cut short; this is the best tree so far")
     return found
 
 
-def _duplication_loss(instance: Instance, context: Context) -> Supertree:
+def _linear(instance: Instance, context: Context) -> Supertree:
     if instance.is_settled:
         rooted = RootedSearch(instance, instance.families.trees, context)
         rooted.run()
@@ -39,5 +39,5 @@ ALGORITHM = Algorithm(
     solve,
     "local search and restarts, combined by the exact DP",
     exact=False,
-    domain="any model; exact for duplications and losses, rooted binary gene trees, 16 species",
+    domain="any model; exact for dl and mdc, rooted binary gene trees, 16 species",
 )

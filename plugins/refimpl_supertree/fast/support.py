@@ -24,19 +24,21 @@ def described(instance: Instance, found: Supertree, context: Context) -> Supertr
     shape = shape_of(found.tree, instance.number_of)
     branches = [node for node, item in enumerate(shape[:-1]) if item == FORK]
     extra: dict[int, Fraction] = {}
-    if instance.rules.is_duplication_loss:
+    totals = dict(found.totals)
+    if instance.rules.is_linear:
         scoring = Scoring(instance, shape)
         settled = scoring.settled_trees()
         duplications, losses = scoring.counts(settled)
         if not isinstance(instance.rules.cost_of_counts(duplications, losses), Fraction):
             raise NoSolutionError("no tree without a forbidden event was found")
-        totals = {"duplications": duplications, "losses": losses}
+        if instance.rules.is_duplication_loss:
+            totals = {"duplications": duplications, "losses": losses}
         position = Position(Landscape(instance, genes_of(instance, settled)), shape)
         extra = _extra_costs(instance, position, branches, context)
-    else:
-        from refimpl_supertree.fast.dated_search import reconciled
+    if not totals:
+        from refimpl_supertree.fast.model_search import reconciled
 
-        totals = dict(found.totals) or reconciled(instance, found.tree, context)[1]
+        totals = reconciled(instance, found.tree, context)[1]
     agree, informative = _agreement(instance, shape)
     support = [Support(node, agree[node], informative[node], extra.get(node)) for node in branches]
     return attrs.evolve(found, totals=totals, support=tuple(support))

@@ -40,8 +40,8 @@ def glue(basis: Sequence[Tree], loss: Fraction, dup: Fraction) -> Tree:
     """S′: the cheapest initial tree, extended in the cheapest way until it has every species.
 
     >>> from refimpl import read_trees
-    >>> print(glue(read_trees("((a,b),c); ((a,b),d); (c,d);"), Fraction(2), Fraction(3)).topology())
-    ((a,b),(c,d));
+    >>> print(glue(read_trees("((a,b),c); ((a,c),d);"), Fraction(2), Fraction(3)).topology())
+    (((a,b),c),d);
     """
     species = sorted({name for tree in basis for name in tree.leaf_labels})
 

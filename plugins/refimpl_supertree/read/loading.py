@@ -9,11 +9,11 @@ import attrs
 
 from refimpl.errors import InputError, UsageError, listing, suggestion
 from refimpl.reader import Reader
+from refimpl_reconcile.instance import Rules
 from refimpl_reconcile.read.families import load_families
-from refimpl_reconcile.rules import Rules
 from refimpl_supertree.instance import Instance
 from refimpl_supertree.read.options import SupertreeOptions
-from refimpl_supertree.shapes import compatible
+from refimpl_supertree.shapes import FORK, compatible, tree_in_order
 
 NAMED_CLADE_SETS = ("standard", "differences", "all")
 
@@ -22,13 +22,15 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
     options = SupertreeOptions.of(values)
     if options.basis and (options.save_basis or options.trace or options.clades):
         raise UsageError("with --basis no DP is run: drop --clades, --trace and --save-basis")
-    rules = Rules(options.model, values, options.losses)
     families = load_families(inputs, options, reader)
+    species = tuple(families.species())
+    any_tree = tree_in_order([0, *(x for n in range(1, len(species)) for x in (n, FORK))], species)
+    rules = Rules(options.model, values, options.losses, any_tree)
     weightless = [tree for tree in families.trees if not tree.weight]
     if weightless and rules.is_duplication_loss and rules.forbids_duplication_or_loss:
         cause = "a tree of weight 0 cannot be used with a cost of inf; remove it, or give"
         raise InputError(f"{cause} --ignore-weights", weightless[0].place)
-    instance = Instance(families, rules, tuple(families.species()))
+    instance = Instance(families, rules, species)
     clades = options.clades or "standard"
     if clades not in NAMED_CLADE_SETS or options.require or options.outgroup or options.basis:
         from refimpl_supertree.read import clade_files

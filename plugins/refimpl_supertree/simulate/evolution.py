@@ -18,7 +18,7 @@ from refimpl.plugin import Json, Tool
 from refimpl.reader import Reader
 from refimpl.tree import Tree
 from refimpl.tree_tools import random_tree
-from refimpl_reconcile.species import SpeciesTree
+from refimpl_reconcile.instance import SpeciesTree
 from refimpl_supertree.shapes import FORK, Shape, tree_in_order
 
 MAX_GENE_NODES = 2_000_000

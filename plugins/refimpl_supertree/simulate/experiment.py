@@ -16,7 +16,7 @@ from refimpl.options import Options, name_list, option, whole_number
 from refimpl.output import write_columns, write_tsv
 from refimpl.plugin import Json, Tool
 from refimpl.reader import Reader
-from refimpl_reconcile.species import SpeciesTree
+from refimpl_reconcile.instance import SpeciesTree
 from refimpl_supertree.fast import ed_dp, glue, search
 from refimpl_supertree.read.loading import load_instance
 from refimpl_supertree.read.options import SupertreeOptions

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from random import Random
 
+from refimpl.events import event_model
 from refimpl.plugin import Case
-from refimpl_reconcile.simulate import random_costs, random_gene_tree, species_names
+from refimpl.tree_tools import random_gene_tree, species_names
 
 
-def generate(random: Random, size: int) -> Case:
-    transfers = size <= 3 and random.random() < 0.2
+def generate(model: str, random: Random, size: int) -> Case:
+    if model not in ("dl", "mdc"):  # only `brute` proves an optimum, and on few species
+        size = min(size, 3)
     settled = size > 4 or random.random() < 0.75
     names = species_names(min(size + 1, 5) if size <= 5 else size)
     most = size + 2 if settled else min(size + 2, 5)
@@ -17,5 +19,10 @@ def generate(random: Random, size: int) -> Case:
         random_gene_tree(names, random.randint(2, most), random, settled)
         for _ in range(random.randint(1, size + 1))
     ]
-    text = "".join(f"{tree}\n" for tree in genes)
-    return Case("supertree", (text,), random_costs(random, transfers))
+    present = sorted({name for tree in genes for name in tree.leaf_labels})
+    options = {
+        **({} if model == "dl" else {"model": model}),
+        **event_model(model).draw_options(random, present),
+        "losses": random.choice(["root", "root", "lca", "pruned"]),
+    }
+    return Case("supertree", ("".join(f"{tree}\n" for tree in genes),), options)

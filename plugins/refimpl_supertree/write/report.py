@@ -97,7 +97,10 @@ def _basis_trees(instance: Instance, table: BasisTable) -> list[tuple[Tree, Frac
 
 def write_text(instance: Instance, found: Supertree) -> str:
     parts = [f"{found.tree}\n", cost_line(found.cost, found.lower_bound)]
-    parts += [f"{key.replace('_', ' ')}: {count}\n" for key, count in found.totals.items()]
+    parts += [
+        f"{key}: {count}\n".replace("transfer_losses", "transfer losses")
+        for key, count in found.totals.items()
+    ]
     if found.optimal_within_clades:
         parts.append("optimal among the trees whose clades are all in the clade set\n")
     if found.optimal_trees is not None:

@@ -36,7 +36,10 @@ def test_the_exported_suite_follows_its_schema(tmp_path):
     assert cli("conform", "--export", tmp_path).status == 0
     assert read_fixtures(tmp_path) == FIXTURES and (tmp_path / "README.md").exists()
     schema = json.loads((tmp_path / "fixtures.schema.json").read_text())
-    for path in [*tmp_path.glob("*/*.json"), *(ROOT / "plugins/example").glob("*/fixtures/*.json")]:
+    for path in [
+        *tmp_path.glob("*/*.json"),
+        *(ROOT / "plugins/example").glob("*/fixtures/*/*.json"),
+    ]:
         jsonschema.validate(json.loads(path.read_text("utf-8")), schema)
     assert "new or empty" in cli("conform", "--export", tmp_path).err
 

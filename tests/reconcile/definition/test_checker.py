@@ -5,12 +5,19 @@ import refimpl
 from reconcile.cases import seeds
 from refimpl.context import Context
 from refimpl.errors import RuleError
-from refimpl.tree_tools import all_binary_trees, random_tree
+from refimpl.reader import Reader
+from refimpl.running import api
+from refimpl.tree_tools import (
+    all_binary_trees,
+    binary_versions,
+    random_gene_tree,
+    random_tree,
+    randomly_dated,
+)
 from refimpl_reconcile import reconcile
-from refimpl_reconcile.definition.brute import Enumeration, binary_versions
+from refimpl_reconcile.definition.brute import Enumeration
 from refimpl_reconcile.definition.correspondence import require_version_of
 from refimpl_reconcile.problem import PROBLEM
-from refimpl_reconcile.simulate import random_gene_tree, randomly_dated
 from refimpl_reconcile.solution import Step
 
 
@@ -90,7 +97,7 @@ def test_branch_names_are_not_taken_for_support_values():
 @given(seeds)
 def test_exactly_the_rootings_and_resolutions_are_accepted(random):
     tree = random_gene_tree(list("abc"), 5, random, settled=False)
-    tree = refimpl.api.load("supertree", [tree], {}, refimpl.reader.Reader()).families.trees[0]
+    tree = api.load("supertree", [tree], {}, Reader()).families.trees[0]
 
     def shape(tree):
         texts = []

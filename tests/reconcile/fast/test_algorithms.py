@@ -10,12 +10,18 @@ from reconcile.cases import seeds
 from refimpl import RefimplError, read_trees
 from refimpl.conformance.fixtures import load_case
 from refimpl.context import Context
-from refimpl.tree_tools import random_tree
+from refimpl.tree_tools import (
+    binary_versions,
+    random_gene_tree,
+    random_tree,
+    randomly_dated,
+    species_names,
+)
 from refimpl_reconcile import reconcile
-from refimpl_reconcile.definition.brute import Enumeration, binary_versions
+from refimpl_reconcile.definition.brute import Enumeration
 from refimpl_reconcile.fast import sliced
-from refimpl_reconcile.simulate import generate, random_gene_tree, randomly_dated, species_names
-from refimpl_reconcile.solution import LOSS
+from refimpl_reconcile.problem import PROBLEM
+from refimpl_reconcile.solution import all_steps
 from support import checked, shared, shared_rows, solve_case
 
 conventions = st.sampled_from(["root", "lca", "pruned"])
@@ -24,7 +30,7 @@ conventions = st.sampled_from(["root", "lca", "pruned"])
 @settings(max_examples=80)
 @given(seeds, st.integers(1, 5))
 def test_every_algorithm_equals_brute(random, size):
-    case = generate(random, size)
+    case = PROBLEM.generate(random, size)
     names = ["sliced"] if "model" in case.options else ["sliced", "lemma1"]
     least = solve_case(case, "brute").cost
     assert [solve_case(case, name).cost for name in names] == [least] * len(names)
@@ -65,15 +71,14 @@ def test_counts_lists_and_frequencies_equal_brute(random, losses):
     family = result.solution.families[0]
     every = [steps for _, steps in Enumeration(result.instance, tree, Context()).optimal]
     assert family.count == len(every) == len(set(family.listed))
-    expected = {frozenset(step for step in steps if step.kind != LOSS) for steps in every}
-    assert {frozenset(steps) for steps in family.listed} == expected
+    assert set(map(frozenset, family.listed)) == set(map(frozenset, every))
     events = Counter(step._replace(slice=-1) for steps in every for step in steps)
     assert dict(family.frequencies) == {e: Fraction(n, len(every)) for e, n in events.items()}
 
 
 @given(seeds, st.integers(4, 12))
 def test_the_tuned_recurrence_equals_the_general_one(random, size):
-    instance = load_case(generate(random, size))
+    instance = load_case(PROBLEM.generate_under("dtl", random, size))
     assert sliced.solve(instance, Context()) == sliced.solve(instance, Context(), tuned=False)
 
 
@@ -82,13 +87,14 @@ def test_without_transfers_the_scenario_is_that_of_lemma_1(random, losses):
     names = species_names(7)
     species = randomly_dated(random_tree(names, random), random)
     tree = random_gene_tree(names, 12, random, settled=True)
-    plain = reconcile(tree, species, losses=losses).solution.families[0]
+    lemma1 = reconcile(tree, species, losses=losses)
+    plain = list(all_steps(lemma1.instance, lemma1.solution.families[0]))
     for cost in ("inf", 1000):
         result = reconcile(
             tree, species, losses=losses, model="dtl", transfer_cost=cost, count=True
         )
         family = result.solution.families[0]
-        assert [step[:3] for step in family.steps] == [step[:3] for step in plain.steps]
+        assert [step[:3] for step in family.steps] == [step[:3] for step in plain]
         assert family.count == 1 or cost != "inf"
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from refimpl import RefimplError, read_trees
 from refimpl.strategies import trees
 from refimpl_reconcile import reconcile
+from refimpl_reconcile.instance import SpeciesTree
 from refimpl_reconcile.read.taxon_rooting import compactness
-from refimpl_reconcile.species import SpeciesTree
 from refimpl_supertree import supertree
 from support import shared
 

@@ -38,10 +38,10 @@ def test_an_arrival_may_be_left_out_or_be_at_the_donor():
     assert refimpl.check("reconcile", genes, answer=unstated, **options).cost == 4
 
 
-@settings(max_examples=60)
-@given(seeds, st.integers(1, 9))
-def test_recphyloxml_is_read_back_at_the_same_cost(random, size):
-    result = solve_case(generate(random, size))
+@settings(max_examples=100)
+@given(seeds, st.sampled_from(["dl", "dtl", "undated"]), st.integers(1, 9))
+def test_recphyloxml_is_read_back_at_the_same_cost(random, model, size):
+    result = solve_case(generate(model, random, size))
     answer = PROBLEM.read_answer(result.instance, Source("answer", result.render("recphyloxml")))
     assert PROBLEM.check(result.instance, json.loads(json.dumps(answer))) == result.cost
 
@@ -115,7 +115,7 @@ def test_recphyloxml_is_valid_against_its_schema(tmp_path):
         (tmp_path / path.name).write_text(text, "utf-8")
     for seed in range(20):
         (tmp_path / f"{seed}.xml").write_text(
-            solve_case(generate(Random(seed), 8)).render("recphyloxml")
+            solve_case(generate("dtl", Random(seed), 8)).render("recphyloxml")
         )
     command = [
         "xmllint",

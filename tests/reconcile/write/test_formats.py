@@ -19,8 +19,8 @@ def test_tables_and_nhx():
         "n2": "110",
     }
     assert result.render("nhx") == (
-        "((a[&&NHX:S=a:D=N:L=b],c[&&NHX:S=c:D=N])[&&NHX:S=n2:D=N],"
-        "b[&&NHX:S=b:D=N:L=c|a])[&&NHX:S=n2:D=Y];\n"
+        "((a[&&NHX:S=a:D=N:L=b:LOSS=b],c[&&NHX:S=c:D=N])[&&NHX:S=n2:D=N],"
+        "b[&&NHX:S=b:D=N:L=c|a:LOSS=c|a])[&&NHX:S=n2:D=Y];\n"
     )
     assert len(result.render("events").splitlines()) == 1 + 5 + 3
 

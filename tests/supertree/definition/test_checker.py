@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 import refimpl
 from refimpl.errors import RuleError
-from refimpl.tree_tools import random_tree, with_leaf_above
+from refimpl.tree_tools import random_gene_tree, random_tree, with_leaf_above
 from refimpl_reconcile import reconcile
-from refimpl_reconcile.simulate import random_gene_tree
 from refimpl_supertree.problem import PROBLEM
 
 seeds = st.integers(0, 10**9).map(Random)

@@ -3,9 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from refimpl import RefimplError, read_trees
-from refimpl.tree_tools import all_binary_trees
+from refimpl.tree_tools import all_binary_trees, species_names
 from refimpl_reconcile import reconcile
-from refimpl_reconcile.simulate import species_names
 from refimpl_supertree import supertree
 from refimpl_supertree.fast import all_splits
 from supertree.cases import conventions, costs, families, literal_cost, seeds

@@ -4,16 +4,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from refimpl.tree_tools import random_tree, with_leaf_above
-from refimpl_reconcile.simulate import species_names
+from refimpl.tree_tools import random_tree, species_names, with_leaf_above
 from refimpl_supertree import supertree
 from refimpl_supertree.fast import rooted_search
 from refimpl_supertree.fast.genes import Genes
 from refimpl_supertree.fast.insertion import GrowingTree, entries_by_species
 from refimpl_supertree.fast.ranked import history_of, neighbours, ranked_tree
 from refimpl_supertree.fast.regraft import Landscape, Position
+from refimpl_supertree.problem import PROBLEM
 from refimpl_supertree.shapes import regrafted, shape_of, tree_of
-from refimpl_supertree.simulate.random_cases import generate
 from supertree.cases import conventions, costs, families, literal_cost, seeds
 from support import checked, solve_case
 
@@ -21,7 +20,7 @@ from support import checked, solve_case
 @settings(max_examples=30)
 @given(seeds, st.integers(1, 5))
 def test_search_and_glue_against_brute(random, size):
-    case = generate(random, size)
+    case = PROBLEM.generate(random, size)
     least = solve_case(case, "brute").cost
     search = solve_case(case, "search")
     assert search.lower_bound <= least <= search.cost

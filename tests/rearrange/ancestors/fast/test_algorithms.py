@@ -192,7 +192,6 @@ def test_importing_the_problems_loads_no_solver():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60)
     assert {name.rpartition(".")[2] for name in loaded.split()} == {
         "ancestors",
-        "options",
         "problem",
         "transform",
     }

@@ -1,18 +1,22 @@
-"""An instance of the reconciliation problem."""
+"""An instance of the reconciliation problem: families, a species tree, and a model's rules."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from functools import cached_property
 
 import attrs
 
 from refimpl.tree import Tree
-from refimpl_reconcile.rules import Rules
-from refimpl_reconcile.species import SpeciesTree
+from refimpl_reconcile.instance.automaton import Automaton
+from refimpl_reconcile.instance.families import Families, is_settled
+from refimpl_reconcile.instance.rules import Rules
+from refimpl_reconcile.instance.species import SpeciesTree
+from refimpl_reconcile.instance.vocabulary import Vocabulary
+
+__all__ = ["Families", "Instance", "Rules", "SpeciesTree", "is_settled"]
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Instance:
     families: Families
     species: SpeciesTree
@@ -46,22 +50,18 @@ class Instance:
                 branch = parents[branch]
         return living
 
+    def automaton(self, tree: Tree) -> Automaton:
+        """The model's rules on the species tree as this family has it."""
+        living = self.living(tree)
+        if living is None or all(living):
+            return self._whole_automaton
+        return self.rules.automaton(self.species, living)
 
-@attrs.frozen
-class Families:
-    """Trees without one-child nodes. Where `rooted` is False, the root is free."""
+    @cached_property
+    def _whole_automaton(self) -> Automaton:
+        return self.rules.automaton(self.species, None)
 
-    trees: tuple[Tree, ...]
-    numbers: tuple[int, ...]
-    """The place of each tree in the input, from 1."""
-    species_of: Mapping[str, str]
-    dropped: tuple[dict[str, Any], ...] = ()
-    """The `number` of each tree that rooting by taxa left out, and the `reason`."""
-
-    def species(self) -> list[str]:
-        return sorted({self.species_of[gene] for tree in self.trees for gene in tree.leaf_labels})
-
-
-def is_settled(tree: Tree) -> bool:
-    """Whether a tree without one-child nodes has neither a root nor a polytomy left to choose."""
-    return tree.rooted is not False and len(tree) == 2 * len(tree.leaves) - 1
+    @cached_property
+    def events(self) -> Vocabulary:
+        """The model's events."""
+        return self.rules.fixed.events() if self.rules.fixed else self._whole_automaton.events

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 
 from refimpl.ancestry import Ancestry
 from refimpl.errors import InputError
+from refimpl.rules import Place, Species
 from refimpl.tree import Tree
 from refimpl.tree_tools import require_distinct_leaves
 
@@ -36,8 +37,29 @@ class SpeciesTree:
         self.ancestry = Ancestry(self.tree.parents)
         self.leaf_of = {self.tree.labels[leaf]: leaf for leaf in self.tree.leaves}
         self.names = _branch_names(self.tree)
+        self.extinct = len(self.tree)
+        """The branch beside the tree. Its name is the last of `all_names`."""
+        self.all_names = (*self.names, _unused("extinct", self.names))
         self.bottom = _bottom_slices(given, notice) if sliced else self.ancestry.depths
         self.top = [self.bottom[parent] + 1 if parent >= 0 else 0 for parent in self.tree.parents]
+
+    def seen_by_model(self, living: list[bool] | None) -> Species:
+        slices = [range(top, bottom + 1) for top, bottom in zip(self.top, self.bottom)]
+        return Species(self.tree, self.names, slices if self.sliced else None, living)
+
+    def level(self, place: Place) -> int:
+        """The slice of a place; without slices, the depth of its branch."""
+        if place.slice is not None:
+            return place.slice
+        return (
+            0 if place.branch is None or place.branch == self.extinct else self.bottom[place.branch]
+        )
+
+    def tube_of(self, branch: int, level: int) -> int:
+        """Where the lineage is at an event. A loss names a branch below that one."""
+        while branch != self.extinct and self.top[branch] > level:
+            branch = self.tree.parents[branch]
+        return branch
 
     def named(self) -> Tree:
         """The tree with every node named, and with lengths that count slices if it has them."""
@@ -66,11 +88,15 @@ def _branch_names(tree: Tree) -> tuple[str, ...]:
     for label, below in zip(tree.labels, tree.children):
         forks += bool(below)
         if below and (uses[label] > 1 or _SUPPORT.fullmatch(label)):
-            label = f"n{forks}"
-            while label in uses:
-                label += "_"
+            label = _unused(f"n{forks}", uses)
         names.append(label)
     return tuple(names)
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _bottom_slices(tree: Tree, notice: Callable[[str], None]) -> list[int]:
@@ -85,7 +111,8 @@ def _bottom_slices(tree: Tree, notice: Callable[[str], None]) -> list[int]:
             why = "is not ultrametric" if any(tree.lengths) else "has no dates"
             notice(
                 f"the species tree {why}, so each fork is put in the time slice of its depth; "
-                "which transfers are possible, and so the result, depends on this"
+                "which transfers are possible, and so the result, depends on this; "
+                "--model undated needs no dates"
             )
     last = max(slices[leaf] for leaf in tree.leaves)
     return [

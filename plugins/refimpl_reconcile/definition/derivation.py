@@ -1,0 +1,257 @@
+"""Whether a model's rules can give the events that an answer claims, and at what cost (rule E6)."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from refimpl.errors import RuleError
+from refimpl_reconcile.definition.claims import Claim, Claims
+from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance.automaton import Arc, Automaton
+from refimpl_reconcile.instance.vocabulary import LEAF, LOSS, SPECIATION
+
+_State = tuple[int, int, int, int]
+"""A gene node, how many of its claimed events are done, a place, and the branch at which the
+lineage must come out of the relays, or -1."""
+
+
+class Derived(NamedTuple):
+    cost: Fraction
+    events: list[Claim]
+    """The claimed ones, and the losses that they imply."""
+
+
+class _Way(NamedTuple):
+    """A rule that fits in a state."""
+
+    cost: int
+    implied_loss: int
+    onward: tuple[_State, ...]
+
+
+class Referee:
+    """Judges scenarios by one automaton."""
+
+    def __init__(self, instance: Instance, automaton: Automaton) -> None:
+        self.instance, self.automaton = instance, automaton
+        species = automaton.species
+        self.joined = {part: b for b in species.branches for part in species.parts(b)}
+        """Where pruning joins branches, an answer may name any of them (R4)."""
+        self.joined[species.extinct], self.joined[-1] = species.extinct, -1
+        self.places_of: dict[tuple[str | None, int], dict[int, None]] = {}
+        """Where an event may happen on a branch."""
+        ends = [(place, arc) for own in automaton.ends.values() for place, arc in own.items()]
+        for table in (automaton.moves, automaton.splits):
+            ends += [(place, arc) for place, arcs in enumerate(table) for arc in arcs if arc.event]
+        for place, arc in ends:
+            self.places_of.setdefault((arc.event, self.joined.get(arc.branch, -1)), {})[place] = (
+                None
+            )
+
+    def derived(self, claims: Claims) -> Derived:
+        """The cheapest derivation. Raises RuleError, with the nearest cause, if there is none."""
+        try:
+            return _Search(self, claims, claims.events, claims.lists_losses).cheapest()
+        except RuleError:
+            pass
+        unlisted = [False] * len(claims.events)
+        events = [[claim for claim in own if claim.kind != LOSS] for own in claims.events]
+        try:
+            found = _Search(self, claims, events, unlisted).cheapest()
+        except RuleError as error:
+            timeless = [[claim._replace(slice=-1) for claim in own] for own in events]
+            if timeless == events or error.rule == "T3":
+                raise
+            _Search(self, claims, timeless, unlisted).cheapest()
+            cause = "the event cannot be in the slice that is stated, after those before it"
+            raise RuleError("T2", cause, error.place) from None
+        self._require_losses_as_listed(claims, found)
+        return found
+
+    def _require_losses_as_listed(self, claims: Claims, found: Derived) -> None:
+        """They may be listed in any order."""
+        lost: list[list[int]] = [[] for _ in claims.events]
+        for event in found.events:
+            lost[event.node] += [event.branch] * (event.kind == LOSS)
+        bottom, parents = self.instance.species.bottom, self.instance.species.tree.parents
+        for node, own in enumerate(claims.events):
+            listed = [claim for claim in own if claim.kind == LOSS]
+            place = f"{claims.place}, node {node}"
+            as_listed = sorted(self.joined[claim.branch] for claim in listed)
+            if claims.lists_losses[node] and as_listed != sorted(
+                map(self.joined.__getitem__, lost[node])
+            ):
+                names = ", ".join(map(claims.name, lost[node])) or "no branch"
+                raise RuleError("R4", f"the edge above has losses in {names}, not as listed", place)
+            if any(claim.slice not in (-1, bottom[parents[claim.branch]]) for claim in listed):
+                raise RuleError("T2", "a loss is in the slice above its fork", place)
+
+
+class _Search:
+    """Goes down the gene tree to find the states that fit the claims, and up to price them."""
+
+    def __init__(
+        self,
+        referee: Referee,
+        claims: Claims,
+        events: Sequence[Sequence[Claim]],
+        lists_losses: Sequence[bool],
+    ) -> None:
+        self._referee, self._automaton, self._joined = referee, referee.automaton, referee.joined
+        self._claims, self._events, self._lists_losses = claims, events, lists_losses
+        self._tree = claims.tree
+        self._ways: list[dict[_State, list[_Way]]] = [{} for _ in events]
+        self._best: dict[_State, _Way] = {}
+
+    def cheapest(self) -> Derived:
+        root = self._tree.root
+        starts = self._starts()
+        self._ways[root] = {state: [] for state in starts}
+        for node in range(root, -1, -1):
+            self._explore(node)
+        for node in range(root + 1):
+            self._price(node)
+        starts = [state for state in starts if state in self._best]
+        if not starts:
+            raise self._fault("R2", "the events cannot follow the start of the family", root)
+        start = min(starts, key=lambda state: self._best[state].cost)
+        events, pending = [claim for own in self._events for claim in own], [start]
+        while pending:
+            state = pending.pop()
+            _, lost, onward = self._best[state]
+            events += [Claim(state[0], LOSS, lost, -1, -1, -1)] if lost >= 0 else []
+            pending += onward
+        return Derived(Fraction(self._best[start].cost, self._automaton.scale), events)
+
+    def _starts(self) -> list[_State]:
+        root = self._tree.root
+        if not self._automaton.starts_anywhere:
+            return [(root, 0, 0, -1)]
+        if len(self._events[root]) > 1:
+            cause = f"under --losses {self._referee.instance.rules.losses} the root has no edge"
+            raise self._fault("T2", f"{cause} for a {self._events[root][0].kind}", root)
+        return [(root, 0, place, -1) for place in self._places_of(self._events[root][0])]
+
+    def _explore(self, node: int) -> None:
+        ways = self._ways[node]
+        states = list(ways)
+        for state in states:
+            ways[state] = list(self._ways_from(state))
+            for way in ways[state]:
+                for onward in way.onward:
+                    if onward not in self._ways[onward[0]]:
+                        self._ways[onward[0]][onward] = []
+                        states += [onward] * (onward[0] == node)
+        if not any(len(way.onward) != 1 for own in ways.values() for way in own):
+            raise self._stuck(node)
+
+    def _ways_from(self, state: _State) -> Iterator[_Way]:
+        node, done, place, recipient = state
+        automaton, claim = self._automaton, self._events[node][done]
+        is_own = done == len(self._events[node]) - 1
+        if is_own and claim.kind == LEAF:
+            leaf = automaton.ends.get(claim.branch, {}).get(place)
+            if leaf and self._fits(claim, leaf, place):
+                yield _Way(leaf.cost, -1, ())
+        for arc in automaton.splits[place] if is_own else ():
+            below = self._tree.children[node]
+            if self._fits(claim, arc, place) and claim.moved in (-1, below[arc.sent]):
+                sent = [claim.recipient if child == claim.moved else -1 for child in below]
+                first, second = map(self._state, below, (0, 0), arc.to, sent)
+                if first and second:
+                    yield _Way(arc.cost, -1, (first, second))
+        if node == self._tree.root and automaton.starts_anywhere:
+            return
+        for arc in automaton.moves[place]:
+            onward, lost = None, -1
+            if arc.event is None:
+                onward = self._state(node, done, arc.to[0], recipient)
+            elif not is_own and self._fits(claim, arc, place or arc.to[0]):
+                onward = self._state(node, done + 1, arc.to[0], claim.recipient)
+            elif arc.event == LOSS and not self._lists_losses[node] and self._leads_to(claim, arc):
+                onward, lost = self._state(node, done, arc.to[0], -1), arc.branch
+            if onward:
+                yield _Way(arc.cost, lost, (onward,))
+
+    def _state(self, node: int, done: int, place: int, recipient: int) -> _State | None:
+        branch = self._automaton.branches[place]
+        if branch < 0:
+            return node, done, place, recipient
+        return (node, done, place, -1) if self._joined[recipient] in (-1, branch) else None
+
+    def _fits(self, claim: Claim, arc: Arc, place: int) -> bool:
+        if arc.event != claim.kind or (arc.sent >= 0) != (claim.recipient >= 0):
+            return False
+        if claim.slice not in (-1, self._automaton.places[place].slice):
+            return False
+        same = (
+            claim.kind != SPECIATION and self._joined.get(arc.branch) == self._joined[claim.branch]
+        )
+        return same or arc.branch == claim.branch
+
+    def _leads_to(self, claim: Claim, loss: Arc) -> bool:
+        """Only a loss on the way to the next event is implied."""
+        branch, first = (
+            self._automaton.branches[loss.to[0]],
+            self._referee.instance.species.ancestry.first,
+        )
+        return not 0 <= branch < len(first) or first[branch] <= self._joined[claim.branch] <= branch
+
+    def _price(self, node: int) -> None:
+        """Dijkstra's algorithm, from the node's own event back along its edge."""
+        queue: list[tuple[int, _State, int, tuple[_State, ...]]] = []
+        into: dict[_State, list[tuple[_State, _Way]]] = {}
+        for state, ways in self._ways[node].items():
+            for way in ways:
+                if len(way.onward) == 1:
+                    into.setdefault(way.onward[0], []).append((state, way))
+                elif all(child in self._best for child in way.onward):
+                    cost = way.cost + sum([self._best[child].cost for child in way.onward])
+                    heapq.heappush(queue, (cost, state, -1, way.onward))
+        if not queue:
+            own = self._events[node][-1]
+            where = self._claims.name(own.branch)
+            cause = f"the children cannot both come from a {own.kind} in {where}"
+            raise self._fault("T3" if own.recipient >= 0 else "R2", cause, node)
+        while queue:
+            cost, state, lost, onward = heapq.heappop(queue)
+            if state not in self._best:
+                self._best[state] = _Way(cost, lost, onward)
+                for earlier, way in into.get(state, ()):
+                    heapq.heappush(queue, (cost + way.cost, earlier, way.implied_loss, way.onward))
+        self._ways[node] = {}
+
+    def _stuck(self, node: int) -> RuleError:
+        """Why no rule gives the next event."""
+        name, branches = self._claims.name, self._automaton.branches
+        done = max((state[1] for state in self._ways[node]), default=0)
+        claim = self._events[node][done]
+        before = (
+            self._events[node][done - 1] if done else self._events[self._tree.parents[node]][-1]
+        )
+        arrived = any(state[1] == done and branches[state[2]] >= 0 for state in self._ways[node])
+        if not arrived and before.recipient >= 0 and (done or before.moved == node):
+            donor = name(before.branch)
+            cause = f"{name(before.recipient)} cannot receive a {before.kind} from {donor}"
+            when = " in any slice that the lineage can be in" * self._automaton.species.dated
+            return self._fault("T3", cause + when, before.node)
+        if not self._places_of(claim):
+            at_species = claim.kind == SPECIATION and claim.branch in self._automaton.ends
+            return self._fault(
+                "R2" if at_species else "R5",
+                f"a {claim.kind} in {name(claim.branch)} is forbidden",
+                node,
+            )
+        cause = f"the lineage cannot come to a {claim.kind} in {name(claim.branch)}"
+        if claim.recipient >= 0:
+            cause += f" that sends it to {name(claim.recipient)}"
+        return self._fault("R2", cause, node)
+
+    def _places_of(self, claim: Claim) -> list[int]:
+        return list(self._referee.places_of.get((claim.kind, self._joined[claim.branch]), ()))
+
+    def _fault(self, rule: str, cause: str, node: int) -> RuleError:
+        return RuleError(rule, cause, f"{self._claims.place}, node {node}")
