@@ -60,19 +60,19 @@ _HOMES = {
     "show": "running.contents",
 }
 
-keep_paths(
-    __name__,
-    {
-        "api": "running.api",
-        "catalogue": "running.catalogue",
-        "contents": "running.contents",
-        "registry": "events running.registry running.entry_points",
-        "verdict": "judging.verdict",
-    },
-)
+_MOVED = {
+    "api": "running.api",
+    "catalogue": "running.catalogue",
+    "contents": "running.contents",
+    "registry": "events running.registry running.entry_points",
+    "verdict": "judging.verdict",
+}
+keep_paths(__name__, _MOVED)
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MOVED:
+        return import_module(f"refimpl.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'refimpl' has no attribute {name!r}")
     return getattr(import_module(f"refimpl.{_HOMES.get(name, 'running.api')}"), name)

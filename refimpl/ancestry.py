@@ -39,16 +39,19 @@ class Ancestry:
             row, width = row + size, 2 * width
 
     def lca(self, first: int, second: int) -> int:
+        """The last common ancestor."""
         high = greater(first, second)
         low = first + second - high
         row = self._rows[high - low]
         return greater(self._table[row + low], self._table[row + high - self._widths[high - low]])
 
     def child_toward(self, fork: int, descendant: int) -> int:
+        """The child of a fork that is the descendant, or is above it."""
         left = self.left[fork]
         return left + ((fork - 1 - left) & (left - descendant) >> 63)
 
     def sibling(self, node: int) -> int:
+        """The other child of the node's parent."""
         parent = self.parents[node]
         return self.left[parent] + parent - 1 - node
 

@@ -64,6 +64,7 @@ class Context:
         return Random(repr((self.seed, *stream)))
 
     def seconds_left(self) -> float | None:
+        """None without a time limit."""
         if self.interrupted:
             return 0.0
         return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())

@@ -15,8 +15,10 @@ Price = Union[Fraction, float]
 """An exact cost, or FORBIDDEN."""
 
 CostLike = Union[int, str, float, Fraction]
+"""What `parse_number` reads."""
 
 MAX_DIGITS = 1000
+"""The longest text that is read as a number."""
 
 _NUMBER = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?0*\d{1,3})?)", re.A)
 

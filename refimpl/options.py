@@ -38,9 +38,11 @@ class Option:
 
     @property
     def flag(self) -> str:
+        """Its spelling on the command line."""
         return flag_of(self.name)
 
     def value_of(self, given: Any) -> Any:
+        """The parsed value, or the default for None. Raises UsageError."""
         if given is None:
             if self.required:
                 raise UsageError(f"{self.flag} is required: {self.help}")

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from refimpl.reader import Reader
 
 Json = dict[str, Any]
+"""A JSON object."""
 
 
 @attrs.frozen(kw_only=True)
@@ -33,6 +34,7 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
+        """Whether the cost meets the bound."""
         return self.cost == self.lower_bound
 
     @property
@@ -115,7 +117,8 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
         """Read and validate an instance."""
 
     @abstractmethod
-    def default_algorithm(self, instance: InstanceT) -> str: ...
+    def default_algorithm(self, instance: InstanceT) -> str:
+        """The name of the algorithm to use when none is asked for."""
 
     def solve(
         self, instance: InstanceT, algorithm: Algorithm[InstanceT, SolutionT], context: Context
@@ -128,7 +131,8 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
         """The problem's own keys, witness included. The core adds the common ones."""
 
     @abstractmethod
-    def write(self, instance: InstanceT, solution: SolutionT, format: str) -> str: ...
+    def write(self, instance: InstanceT, solution: SolutionT, format: str) -> str:
+        """The solution in one of `formats`."""
 
     def illustrate(self, instance: InstanceT, solution: SolutionT) -> Illustration | None:
         """The figures and tables for `--format svg` and `html`; without them, the text is shown."""
@@ -174,6 +178,7 @@ class ModelProblem(Problem[InstanceT, SolutionT]):
     """A problem with the option `model`, which names an event model and brings in its options."""
 
     def extra_options(self, given: Mapping[str, Any] | None) -> Sequence[Option]:
+        """Those of the chosen model."""
         from refimpl.events import event_model, event_models
 
         if given is not None:
@@ -196,10 +201,12 @@ class ModelProblem(Problem[InstanceT, SolutionT]):
         """Like `generate`, under this event model."""
 
     def generate(self, random: Random, size: int) -> Case:
+        """A random case under one of the built-in models."""
         model = random.choice(["dl"] * 11 + ["dtl"] * 5 + ["undated"] * 3 + ["mdc"])
         return self.generate_under(model, random, size)
 
     def explain_option(self, name: str) -> str:
+        """Names the models that have the option."""
         from refimpl.events import event_models
 
         models = [m for m, own in event_models().items() if name in (o.name for o in own.options)]

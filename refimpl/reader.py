@@ -60,15 +60,18 @@ class Reader:
         return found
 
     def sources(self, value: Any) -> list[Source]:
+        """The texts in a value: one for each file."""
         return self.models(value, Source, lambda source: [source])
 
     def source(self, value: Any) -> Source:
+        """The one text in a value."""
         sources = self.sources(value)
         if len(sources) != 1:
             raise UsageError(f"expected one file, not {len(sources)}", str(value)[:80])
         return sources[0]
 
     def trees(self, value: Any) -> list[Tree]:
+        """At least one tree."""
         from refimpl.formats.trees import parse_trees
 
         trees = self.models(value, Tree, parse_trees)
@@ -77,6 +80,7 @@ class Reader:
         return trees
 
     def tree(self, value: Any, what: str = "tree") -> Tree:
+        """Exactly one tree; `what` names it in an error."""
         trees = self.trees(value)
         if len(trees) > 1:
             raise InputError(f"expected one {what}, found {len(trees)}", trees[1].place)

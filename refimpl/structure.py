@@ -57,6 +57,7 @@ class Chromosome:
         return " ".join(self.markers) + (" )" if self.circular else " |")
 
     def joins(self) -> Iterator[Join]:
+        """Each pair of ends that meet, in order."""
         ends = [ends_of(marker) for marker in self.markers]
         for before, after in zip(ends, ends[1:] + ends[: self.circular]):
             yield before[1], after[0]
@@ -157,6 +158,7 @@ def write_genomes(genomes: Iterable[Structure], format: str = "unimog") -> str:
 
 
 def genome_to_json(genome: Structure) -> dict[str, Any]:
+    """The `name` and the `chromosomes`, each with `markers` and `circular`."""
     return {
         "name": genome.name,
         "chromosomes": [

@@ -32,6 +32,7 @@ class Tree:
     parents: tuple[int, ...]
     labels: tuple[str, ...]
     lengths: tuple[str, ...]
+    """Text, not numbers, so that they are written as they were read. `length` gives a value."""
     comments: tuple[str, ...]
     rooted: bool | None = None
     """True for `[&R]`, False for `[&U]`, None where the file does not say."""
@@ -89,10 +90,12 @@ class Tree:
 
     @property
     def root(self) -> int:
+        """The last node."""
         return len(self.parents) - 1
 
     @cached_property
     def children(self) -> tuple[tuple[int, ...], ...]:
+        """Those of each node, from left to right."""
         lists: list[list[int]] = [[] for _ in self.parents]
         for node in range(self.root):
             lists[self.parents[node]].append(node)
@@ -100,15 +103,18 @@ class Tree:
 
     @cached_property
     def leaves(self) -> tuple[int, ...]:
+        """The nodes without children, from left to right."""
         parents = self.parents
         return tuple([node for node in range(len(parents)) if parents[node - 1] != node])
 
     @property
     def leaf_labels(self) -> tuple[str, ...]:
+        """Their labels."""
         return tuple([self.labels[leaf] for leaf in self.leaves])
 
     @property
     def is_binary(self) -> bool:
+        """Whether every inner node has two children."""
         return all(len(below) in (0, 2) for below in self.children)
 
     def clades(self) -> list[frozenset[str]]:

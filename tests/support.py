@@ -90,3 +90,10 @@ def checked(result):
 def solve_case(case, algorithm=None):
     """The checked result of an algorithm on a generated or stored case."""
     return checked(api.solve(case.problem, load_case(case), algorithm, Context(), {}))
+
+
+def register(folder, name, entry_points):
+    info = folder / f"{name}-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(entry_points)

@@ -14,14 +14,12 @@ if TYPE_CHECKING:
 
     from refimpl.costs import CostLike
     from refimpl.plugin import Json
-    from refimpl.reader import GenomeInput, TableInput, TreeInput
+    from refimpl.reader import TreeInput
     from refimpl_forest.solution import DistanceTable, ForestSolution
 
 __all__ = [
     "DistanceTable",
     "ForestSolution",
-    "GenomeInput",
-    "TableInput",
     "maf",
     "maf_experiment",
     "maf_table",

@@ -130,4 +130,5 @@ class DistanceTable(Solution):
 
     @property
     def exit_status(self) -> int:
+        """Not 0 if some pair has an error."""
         return max((pair.get("exit_status", 0) for pair in self.pairs), default=0)

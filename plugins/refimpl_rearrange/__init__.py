@@ -12,11 +12,11 @@ if TYPE_CHECKING:
 
     from refimpl.costs import CostLike
     from refimpl.plugin import Json
-    from refimpl.reader import GenomeInput, TableInput, TreeInput
+    from refimpl.reader import GenomeInput, TreeInput
     from refimpl_rearrange.ancestors.solution import Reconstruction
     from refimpl_rearrange.transform.solution import Transformation
 
-__all__ = ["TableInput", "reconstruct_ancestors", "simulate_genomes", "transform_genomes"]
+__all__ = ["reconstruct_ancestors", "simulate_genomes", "transform_genomes"]
 
 keep_paths(
     __name__,

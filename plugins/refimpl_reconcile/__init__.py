@@ -11,11 +11,10 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from refimpl.costs import CostLike
-    from refimpl.plugin import Json
-    from refimpl.reader import GenomeInput, TableInput, TreeInput
+    from refimpl.reader import TableInput, TreeInput
     from refimpl_reconcile.solution import Reconciliation
 
-__all__ = ["GenomeInput", "Json", "reconcile"]
+__all__ = ["reconcile"]
 
 
 def reconcile(

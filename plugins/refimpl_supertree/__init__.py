@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 
     from refimpl.costs import CostLike
     from refimpl.plugin import Json
-    from refimpl.reader import GenomeInput, TableInput, TreeInput
+    from refimpl.reader import TableInput, TreeInput
     from refimpl_supertree.solution import Supertree
 
-__all__ = ["GenomeInput", "simulate_gene_trees", "supertree", "supertree_experiment"]
+__all__ = ["simulate_gene_trees", "supertree", "supertree_experiment"]
 
 
 def supertree(

@@ -32,11 +32,14 @@ class Outcome:
 
 @attrs.frozen(repr=False)
 class Conformance:
+    """The outcome of each case of a `conform` run."""
+
     outcomes: tuple[Outcome, ...]
     complete: bool = True
 
     @property
     def counts(self) -> dict[str, int]:
+        """The number of cases with each status."""
         found = Counter(outcome.status for outcome in self.outcomes)
         return {status.replace(" ", "_"): found[status] for status in STATUSES}
 
@@ -49,9 +52,11 @@ class Conformance:
 
     @property
     def passed(self) -> bool:
+        """Whether something was tested, to the end, and nothing failed."""
         return not self.objection and not any(outcome.failed for outcome in self.outcomes)
 
     def to_json(self) -> Json:
+        """What `--format json` prints."""
         return {
             "format": "refimpl-conformance-report",
             "version": 1,
@@ -62,6 +67,7 @@ class Conformance:
         }
 
     def render(self, format: str = "text") -> str:
+        """The report as "text", "json" or "junit"."""
         if format == "json":
             return write_json(self.to_json())
         return "".join(

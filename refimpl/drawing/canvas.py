@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 from refimpl.output import markup, one_line
 
-# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072b2",
     "#e69f00",
@@ -16,7 +15,9 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#cc79a7",
     "#56b4e9",
 )
+"""Of the palette of Okabe and Ito, which suits any common colour blindness."""
 INK, GREY, PALE, WHITE = "#222222", "#8a8a8a", "#e8e8e8", "#ffffff"
+"""A neutral colour."""
 
 ROW = 18
 """The height of a line of text."""
@@ -24,7 +25,9 @@ _CHARACTER = 7.3
 _FONT = 'font-family="\'DejaVu Sans Mono\',Menlo,Consolas,monospace" font-size="12"'
 
 Point = tuple[float, float]
+"""x and y."""
 Symbol = Callable[["Canvas", float, float], None]
+"""Draws a mark at a point."""
 
 
 def text_width(text: str) -> float:
@@ -44,19 +47,23 @@ class Canvas:
     def line(
         self, points: Sequence[Point], colour: str = INK, width: float = 1.3, dashed: bool = False
     ) -> None:
+        """A line through the points."""
         dashes = ' stroke-dasharray="4 3"' * dashed
         style = f'fill="none" stroke="{colour}" stroke-width="{width}"{dashes}'
         self._shapes.append(f'<polyline points="{self._points(points)}" {style}/>')
 
     def polygon(self, points: Sequence[Point], fill: str, stroke: str = "none") -> None:
+        """A filled shape."""
         self._shapes.append(
             f'<polygon points="{self._points(points)}" fill="{fill}" stroke="{stroke}"/>'
         )
 
     def box(self, left: float, top: float, right: float, bottom: float, fill: str) -> None:
+        """A filled rectangle."""
         self.polygon([(left, top), (right, top), (right, bottom), (left, bottom)], fill)
 
     def dot(self, x: float, y: float, colour: str = INK, radius: float = 2.5) -> None:
+        """A filled circle."""
         self._points([(x + radius, y + radius)])
         self._shapes.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>')
 
@@ -94,10 +101,12 @@ class Canvas:
         return page
 
     def place(self, other: Canvas, x: float, y: float) -> None:
+        """Draw another canvas with its top left at a point."""
         self._points([(x + other.width, y + other.height)])
         self._shapes += [f'<g transform="translate({x:.1f} {y:.1f})">', *other._shapes, "</g>"]
 
     def svg(self) -> str:
+        """The drawing as an SVG document."""
         width, height = round(self.width + 24), round(self.height + 24)
         lines = [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '

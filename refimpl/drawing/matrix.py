@@ -8,6 +8,7 @@ from fractions import Fraction
 from refimpl.drawing.canvas import INK, ROW, WHITE, Canvas, text_width, words
 
 MAX_DRAWN_COLUMNS = 200
+"""The most columns in a picture."""
 
 
 def shaded_matrix(

@@ -8,9 +8,11 @@ from refimpl.drawing.canvas import BLUE, INK, ROW, Canvas, text_width, words
 from refimpl.tree import Tree
 
 MAX_DRAWN_LEAVES = 5000
+"""The most leaves in a picture."""
 
 
 def too_large(title: str) -> Canvas:
+    """The figure that stands for one past that limit."""
     return words(title, f"Not drawn: the limit on a picture is {MAX_DRAWN_LEAVES:,} leaves.")
 
 

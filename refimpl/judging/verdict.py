@@ -59,15 +59,19 @@ class Verdict:
 
     @property
     def accepted(self) -> bool:
+        """Whether something was confirmed and nothing found wrong."""
         return not self.faults and (self.optimal is not False or self.admits_gap)
 
     @property
     def exit_status(self) -> int:
+        """That of `refimpl check`."""
         if not self.accepted:
             return 1
         return 3 if self.valid is None and self.optimal is None else 0
 
     def to_json(self) -> Json:
+        """What `--format json` prints."""
+
         def exact(cost: Fraction | None) -> int | str | None:
             return None if cost is None else cost_to_json(cost)
 
@@ -111,6 +115,7 @@ class Verdict:
         return "".join(f"{line}\n" for line in lines)
 
     def optimality(self) -> str:
+        """The finding on optimality, in words."""
         bounds = self.bounds
         if self.optimal:
             return f"yes, by {bounds.source}"

@@ -44,14 +44,17 @@ class Result(Generic[SolutionT]):
 
     @property
     def cost(self) -> Fraction:
+        """That of the solution."""
         return self.solution.cost
 
     @property
     def lower_bound(self) -> Fraction:
+        """Proven: no solution costs less."""
         return self.solution.lower_bound
 
     @property
     def optimal(self) -> bool:
+        """Whether the cost meets the bound."""
         return self.solution.optimal
 
     def to_json(self) -> Json:

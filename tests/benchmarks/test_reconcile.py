@@ -1,5 +1,6 @@
 """Reconciling the tree-of-life families, beside ecceTERA and on two workers."""
 
+import os
 import re
 import sys
 from itertools import count
@@ -7,7 +8,7 @@ from statistics import fmean
 
 import pytest
 
-from support import ON_PYPY, assert_at_most, shared
+from support import ON_PYPY, ROOT, assert_at_most, register, shared
 
 TRANSFERS = ["--model=dtl", "--dup-cost=2", "--transfer-cost=3", "--transfer-loss-cost=4"]
 
@@ -34,21 +35,59 @@ def test_duplications_and_losses(measure, tmp_path, families):
     assert total(run) % (families // 4849) == 0 < total(run)
 
 
-def test_transfers_beside_eccetera(measure, timed, peer, note, tmp_path):
+@pytest.mark.parametrize(
+    ("model", "flags", "cost", "times"),
+    [
+        ("undated", "dated=0 compute.TD=0", 27879, 2),
+        ("undated --extinct", "dated=0", 27393, 2),
+        ("dtl", "dated=2 compute.TD=0", 34230, 10),
+        ("dtl --extinct", "dated=2", 30037, 6),
+    ],
+)
+def test_transfers_beside_eccetera(measure, timed, peer, note, tmp_path, model, flags, cost, times):
     genes = some_families(tmp_path / "genes.nwk", 200)
-    run = measure(*command(genes, *TRANSFERS), rounds=3 if ON_PYPY else 1)
-    assert total(run) == 34760
+    words = command(genes, "--dup-cost=2", "--losses=lca", "--model", *model.split())
+    run = measure(*words, rounds=3 if ON_PYPY else 1)
+    assert total(run) == cost
     if peer("eccetera"):
         species = shared("genes/tol100/species.ranked.nwk")
         numbers = count()  # it refuses a gene name that occurs twice
         genes.write_text(re.sub(r"\w+", lambda n: f"{n[0]}_{next(numbers)}", genes.read_text()))
         files = [f"species.file={species}", f"gene.file={genes}"]
-        model = ["dated=2", "compute.TD=0", "gene.origination.species.root=1"]
-        theirs = timed([peer("eccetera"), *files, *model], cwd=tmp_path)
-        assert sum(map(int, re.findall(r"reconciliation: (\d+)", theirs.out))) == 34760
-        note(eccetera_seconds=theirs.seconds, eccetera_mb=round(theirs.megabytes))
-        note(ratio=run.seconds / theirs.seconds)
-        assert_at_most(run.seconds / theirs.seconds, 1 / 3)
+        theirs = timed([peer("eccetera"), *files, *flags.split()], cwd=tmp_path)
+        assert sum(map(int, re.findall(r"reconciliation: (\d+)", theirs.out))) == cost
+        note(eccetera_seconds=theirs.seconds, times_as_fast=theirs.seconds / run.seconds)
+        assert_at_most(run.seconds, theirs.seconds / times)
+
+
+BY_BRANCH = """
+from refimpl.events import Event, EventModel, Move
+MODEL = EventModel("duplications that cost by the branch", (), lambda costs: [
+    Event(Move.SPECIATION), Event(Move.LOSS, 1), Event(Move.TRANSFER_LOSS, 4),
+    Event(Move.DUPLICATION, lambda site: 2 + 0 * site.branch),
+    Event(Move.TRANSFER, lambda site: 3 + 0 * site.slice),
+])
+"""
+
+
+def test_a_plugins_model_beside_the_tuned_one(measure, timed, note, tmp_path, monkeypatch):
+    (tmp_path / "by_branch.py").write_text(BY_BRANCH)
+    register(tmp_path, "by_branch", "[refimpl.event_models]\nby-branch = by_branch:MODEL")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    words = command(some_families(tmp_path / "genes.nwk", 200), "--losses=lca")
+    run = measure(*words, "--model=by-branch")
+    tuned = timed([sys.executable, "-m", "refimpl", *words, *TRANSFERS])
+    assert total(run) == total(tuned)
+    note(dtl_seconds=tuned.seconds, ratio=run.seconds / tuned.seconds)
+    assert_at_most(run.seconds, 5 * tuned.seconds)
+
+
+@pytest.mark.long
+def test_the_example_model_with_costs_by_distance(measure, tmp_path, monkeypatch):
+    register(tmp_path, "example", "[refimpl.event_models]\ndistance = refimpl_example:MODEL")
+    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{ROOT / 'plugins/example'}")
+    words = command(some_families(tmp_path / "genes.nwk", 200), "--dup-cost=2", "--losses=lca")
+    assert total(measure(*words, "--model=distance")) == 54374
 
 
 @pytest.mark.long

@@ -1,55 +1,137 @@
+"""The layout that docs/development.md describes."""
+
 import ast
+import graphlib
+import inspect
 import re
+from importlib import import_module
 
 import pytest
 
 import refimpl
-from support import ROOT
+from refimpl.running import entry_points, registry
+from sources import (
+    MODULES,
+    PACKAGES,
+    PLUGIN_MODULES,
+    ROOT,
+    imported_modules,
+    imported_names,
+    syntax,
+)
 
-CORE = sorted((ROOT / "refimpl").rglob("*.py"))
-PLUGINS = sorted((ROOT / "plugins").glob("refimpl_*/**/*.py"))
+CORE = [name for name in MODULES if name.partition(".")[0] == "refimpl"]
+BUILT_IN = [name for name in MODULES if name.partition(".")[0] in PACKAGES[1:]]
+ROOMS = {
+    "problem",
+    "instance",
+    "solution",
+    "read",
+    "definition",
+    "papers",
+    "fast",
+    "write",
+    "simulate",
+}
 OUTSIDE_WORLD = re.compile(
-    r"(argparse|io|logging|os(?!\.path\.basename|\.PathLike)|pathlib|shutil|socket|subprocess|sys|tempfile"
-    r"|warnings|refimpl\.(cli|workers|journal|formats\.files))(\.|$)"
+    r"(argparse|io|logging|os(?!\.path\.basename|\.PathLike)|pathlib|shutil|socket|subprocess|sys"
+    r"|tempfile|warnings)(\.|$)"
 )
 
 
-def nodes(path):
-    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
-
-
-def imports(path):
-    for node in nodes(path):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def reached_from(module):
+    reached = [module]
+    for name in reached:
+        reached += imported_modules(name).difference(reached, PACKAGES)
+    return reached[1:]
 
 
 def test_the_core_imports_no_plugin():
     assert len(CORE) > 20
-    named = {
-        name for path in CORE for name in re.findall(r"\brefimpl_[a-z]+", path.read_text("utf-8"))
-    }
+    texts = [MODULES[module].read_text("utf-8") for module in CORE]
+    named = {name for text in texts for name in re.findall(r"\brefimpl_[a-z]+", text)}
     assert named == {"refimpl_conformance"}  # the fixtures, which are data
 
 
+def test_no_imports_form_a_cycle():
+    graphlib.TopologicalSorter({name: imported_modules(name) for name in MODULES}).prepare()
+
+
+def test_plugins_import_only_the_documented_interface():
+    assert len(PLUGIN_MODULES) > 10
+    for module in MODULES.keys() - CORE:
+        assert imported_modules(module).intersection(CORE) <= {"refimpl", *PLUGIN_MODULES}, module
+        assert not [n for n in imported_names(module) if re.match(r"refimpl\..*\._", n)], module
+
+
+def test_only_the_supertree_builds_on_another_plugin_and_through_four_modules():
+    reached = {
+        (module.partition(".")[0], other)
+        for module in BUILT_IN
+        for other in imported_modules(module).intersection(BUILT_IN)
+        if other.partition(".")[0] != module.partition(".")[0]
+    }
+    named = ["instance", "read.families", "definition.least_cost", "fast.pricing"]
+    assert reached == {("refimpl_supertree", f"refimpl_reconcile.{name}") for name in named}
+
+
+@pytest.mark.parametrize(
+    ("room", "barred"),
+    [
+        ("definition", {"papers", "fast"}),
+        ("papers", {"fast"}),
+        ("instance", ROOMS - {"instance"}),
+        ("solution", ROOMS - {"instance", "solution", "definition"}),
+    ],
+)
+def test_a_room_reaches_none_that_builds_on_it(room, barred):
+    inside = [module for module in BUILT_IN if room in module.split(".")]
+    assert inside
+    for module in inside:
+        assert not [name for name in reached_from(module) if barred & set(name.split("."))], module
+
+
+@pytest.mark.parametrize("name", entry_points.names(entry_points.PROBLEMS))
+def test_every_problem_has_the_same_rooms_and_tests_that_mirror_them(name):
+    home = type(registry.problem(name)).__module__.removesuffix(".problem")
+    assert {room for room in ROOMS if f"{home}.{room}" in MODULES} == ROOMS
+    tests = ROOT / "tests" / home.removeprefix("refimpl_").replace(".", "/")
+    assert list(tests.glob("fast/test_*.py")) and list(tests.glob("papers/test_*.py"))
+
+
 def test_plugins_do_no_input_or_output():
-    assert len(PLUGINS) > 20
-    for path in PLUGINS:
-        assert not list(filter(OUTSIDE_WORLD.match, imports(path))), path
-        calls = [node.func for node in nodes(path) if isinstance(node, ast.Call)]
-        assert not {getattr(call, "id", "") for call in calls} & {"open", "print", "input"}, path
+    assert len(BUILT_IN) > 20
+    for module in BUILT_IN:
+        assert not list(filter(OUTSIDE_WORLD.match, imported_names(module))), module
+        calls = [node.func for node in ast.walk(syntax(module)) if isinstance(node, ast.Call)]
+        assert not {getattr(call, "id", "") for call in calls} & {"open", "print", "input"}, module
 
 
 def test_every_package_is_in_the_wheel():
     listed = (ROOT / "pyproject.toml").read_text()
-    for path in CORE + PLUGINS:
-        package = ".".join(path.parent.relative_to(ROOT).parts).removeprefix("plugins.")
-        assert f'    "{package}",' in listed
+    for module in CORE + BUILT_IN:
+        assert MODULES[module].name != "__init__.py" or f'    "{module}",' in listed
 
 
 @pytest.mark.parametrize("name", refimpl.__all__)
 def test_every_public_name_exists_and_is_in_the_manual(name):
     assert getattr(refimpl, name).__name__ == name
     assert name in (ROOT / "docs/python.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("problem", "function"),
+    [
+        ("reconcile", "refimpl_reconcile.reconcile"),
+        ("supertree", "refimpl_supertree.supertree"),
+        ("maf", "refimpl_forest.maf"),
+        ("transform", "refimpl_rearrange.transform_genomes"),
+        ("ancestors", "refimpl_rearrange.reconstruct_ancestors"),
+    ],
+)
+def test_every_built_in_option_is_named_in_the_signature(problem, function):
+    module, _, name = function.partition(".")
+    named = set(inspect.signature(getattr(import_module(module), name)).parameters)
+    declared = registry.problem(problem)
+    options = {option.name for option in (*declared.options, *declared.extra_options(None))}
+    assert options - named <= {"matrix", "reference"}  # those two are `maf_table`

@@ -1,5 +1,6 @@
 """The examples of the manual and of the docstrings do what they show."""
 
+import ast
 import doctest
 import os
 import re
@@ -11,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+import api_reference
+from sources import ALGORITHMS
 from support import ON_PYPY, ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,9 +58,11 @@ def test_python_examples(code, as_in_a_clone):
     exec(code, {"__name__": "example"})
 
 
-def test_the_solver_on_the_page_is_the_one_that_is_run():
-    (code,) = blocks(ROOT / "docs/conform.md", "python title=[^\n]*")
-    assert (ROOT / "examples/solvers/clade_difference.py").read_text().endswith(code)
+@pytest.mark.parametrize("page", ["conform.md", "plugins.md"])
+def test_a_file_on_the_page_is_the_one_that_is_run(page):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    ((path, code),) = re.findall(r'^```python title="(\w+/.*?)"\n(.*?)^```', text, re.S | re.M)
+    assert (ROOT / path).read_text().endswith(code)
 
 
 @pytest.mark.parametrize(
@@ -84,3 +89,25 @@ def test_links_lead_somewhere():
                 assert anchor in [
                     re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
                 ]
+
+
+def test_the_api_reference_is_current():
+    assert (ROOT / "docs/api.md").read_text("utf-8") == api_reference.reference(), (
+        "run tests/api_reference.py"
+    )
+
+
+def test_every_public_name_has_a_docstring():
+    bare = []
+    for module, entries in api_reference.public_definitions():
+        for name, node, doc in entries:
+            bare += [f"{module}.{name}"] * (not doc)
+            methods = [m for m in api_reference.members(node) if isinstance(m[1], ast.FunctionDef)]
+            bare += [f"{name}.{method}" for method, _, told in methods if not told]
+    assert not bare, " ".join(bare)
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_an_algorithm_gives_its_domain_complexity_source_and_an_example(name):
+    doc = api_reference.definition(ALGORITHMS[name], "solve")[1] or ""
+    assert all(part in doc for part in ("Domain:", "Complexity:", "Source:", ">>> "))

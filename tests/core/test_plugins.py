@@ -5,16 +5,9 @@ import sys
 
 import pytest
 
-from support import ROOT, process
+from support import ROOT, process, register
 
 SPECIES = "(((a:1,b:1):1,c:2):1,d:3);"
-
-
-def register(folder, name, entry_points):
-    info = folder / f"{name}-1.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(entry_points)
 
 
 @pytest.fixture(scope="module")
@@ -76,15 +69,30 @@ def test_costs_that_depend_on_the_slice(tmp_path):
     assert "rule T6" in padded.out
 
 
-def test_the_example_is_short():
-    assert (
-        len((ROOT / "plugins/example/refimpl_example/__init__.py").read_text().splitlines()) < 100
-    )
+def test_the_example_models_are_short():
+    for path in (ROOT / "plugins/example/refimpl_example").glob("*.py"):
+        assert len(path.read_text().splitlines()) < 100
+
+
+def test_a_models_own_events_are_named_everywhere(example):
+    words = ["run", "reconcile", "(((a,b),(a,b)),c);", "--species", SPECIES, "--model", "wgd"]
+    words += ["--wgd", "a+b", "--wgd-cost", "1/4", "--losses", "lca", "--format"]
+    answer = process(*words, "json", python_path=example).json
+    assert (answer["cost"], answer["wgd"], answer["duplications"]) == ("1/4", 1, 0)
+    for format in ("text", "tsv", "events", "nhx", "svg", "html"):
+        assert "wgd" in process(*words, format, python_path=example).out
+
+
+@pytest.mark.parametrize("model", ["wgd", "distance"])
+def test_the_example_models_pass_random_cases(example, model, tmp_path):
+    words = ["--model", model, "--random", 8, "--save", tmp_path, "--algorithm", "sliced"]
+    report = process("conform", *words, "--format", "json", python_path=example).json
+    assert report["passed"] and report["counts"]["passed"] > 8
 
 
 def test_the_manuals_problem_and_algorithm(tmp_path):
     page = (ROOT / "docs/plugins.md").read_text("utf-8")
-    for name, code in re.findall(r'```python title="(.*?)"\n(.*?)```', page, re.S):
+    for name, code in re.findall(r'```python title="(adding.*?)"\n(.*?)```', page, re.S):
         (tmp_path / name).write_text(code)
     register(
         tmp_path,

@@ -77,7 +77,15 @@ class Definition:
         return Tree.from_children(children, labels, len(clades) - 1)
 
 
-def _solve(instance: Instance, context: Context) -> ForestSolution:
+def solve(instance: Instance, context: Context) -> ForestSolution:
+    """Every partition of the leaves, tried against the definition.
+
+    Domain: any trees of up to 12 leaves; exact. Complexity: exponential. Source: rules F4 to F8.
+
+    >>> from refimpl_forest import maf
+    >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="brute").cost)
+    1
+    """
     definition = Definition(instance)
     marker = len(definition.labels)
     if marker > MAX_LEAVES:
@@ -96,7 +104,7 @@ def _solve(instance: Instance, context: Context) -> ForestSolution:
 
 
 ALGORITHM = Algorithm(
-    _solve,
+    solve,
     "every partition of the leaves, tried against the definition",
     exact=True,
     domain=f"two trees of at most {MAX_LEAVES} leaves, polytomies included",

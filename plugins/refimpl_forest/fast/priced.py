@@ -20,7 +20,16 @@ from refimpl_forest.solution import ForestSolution
 _FIRST_BUDGET = 300
 
 
-def _solve(instance: Instance, context: Context) -> ForestSolution:
+def solve(instance: Instance, context: Context) -> ForestSolution:
+    """Reductions, Lagrangian prices and branching.
+
+    Domain: any trees, with polytomies as soft; exact. Complexity: O(n²) a step of the prices, and
+    exponential only in the gap that they leave. Source: rules F12 to F18.
+
+    >>> from refimpl_forest import maf
+    >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="priced").cost)
+    1
+    """
     pair = ForestPair.of_trees(instance.trees, instance.root_marker)
     binary = all(len(tree) == 2 * len(tree.leaves) - 1 for tree in instance.trees)
     # A short first pass keeps one hard piece from taking the time of all those after it.
@@ -61,7 +70,7 @@ def _certificate(instance: Instance, second: Forest, prices: dict[int, Fraction]
 
 
 ALGORITHM = Algorithm(
-    _solve,
+    solve,
     "reductions, Lagrangian prices and branching, with a certificate where prices suffice",
     exact=True,
     domain="any two trees; polytomies are soft",

@@ -45,12 +45,20 @@ def approximate(pair: ForestPair) -> tuple[list[Join], int]:
     return pair.joins, rounds
 
 
-def _solve(instance: Instance, context: Context) -> ForestSolution:
+def solve(instance: Instance, context: Context) -> ForestSolution:
+    """A forest of at most three times the least cost, with a lower bound.
+
+    Domain: two binary trees; not exact. Complexity: linear. Source: Whidden and Zeh (2009).
+
+    >>> from refimpl_forest import maf
+    >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="approx3").lower_bound)
+    1
+    """
     return solution_of(instance, *approximate(binary_pair(instance)))
 
 
 ALGORITHM = Algorithm(
-    _solve,
+    solve,
     "Whidden and Zeh's 3-approximation with its lower bound, in linear time",
     exact=False,
     domain="two binary trees",

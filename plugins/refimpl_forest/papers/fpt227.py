@@ -79,12 +79,21 @@ def four_leaves(f2: Forest, a: int, b: int, c: int, d: int) -> Branching:
     return "2.3" if f2.lca(a, c) == NONE else "2.4", [*branches, p_cd]
 
 
-def _solve(instance: Instance, context: Context) -> ForestSolution:
+def solve(instance: Instance, context: Context) -> ForestSolution:
+    """A bounded search that branches on three or four leaves of the first tree.
+
+    Domain: two binary trees; exact. Complexity: O(2.27^k · n) at the distance k. Source: Peng
+    (2015), section 3.3.
+
+    >>> from refimpl_forest import maf
+    >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="fpt227").cost)
+    1
+    """
     return deepen(instance, step5, CASES, context)
 
 
 ALGORITHM = Algorithm(
-    _solve,
+    solve,
     "Peng's search over three or four leaves, repaired, in O(2.27^k n) time",
     exact=True,
     domain="two binary trees",

@@ -28,12 +28,21 @@ def step5(pair: ForestPair) -> Branching:
     return "3", [[a], [b], between]
 
 
-def _solve(instance: Instance, context: Context) -> ForestSolution:
+def solve(instance: Instance, context: Context) -> ForestSolution:
+    """A bounded search that branches on a cherry of the first tree.
+
+    Domain: two binary trees; exact. Complexity: O(2.42^k · n) at the distance k. Source: Whidden,
+    Beiko and Zeh (2010), as Peng (2015) states it in section 3.1.
+
+    >>> from refimpl_forest import maf
+    >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="whidden").cost)
+    1
+    """
     return deepen(instance, step5, CASES, context)
 
 
 ALGORITHM = Algorithm(
-    _solve,
+    solve,
     "Whidden, Beiko and Zeh's search over cherries, in O(2.42^k n) time",
     exact=True,
     domain="two binary trees",

@@ -22,7 +22,15 @@ from refimpl_reconcile.solution import (
 
 
 def solve(instance: Instance, context: Context) -> Reconciliation:
-    """Linear in the size of the gene trees, after O(n log n) for the species tree."""
+    """Each gene node at the last common ancestor of its species.
+
+    Domain: duplications and losses at fixed costs; exact. Complexity: linear in the gene trees,
+    after O(n log n) for n species. Source: Gorbunov and Lyubetsky (2011), lemma 1.
+
+    >>> from refimpl_reconcile import reconcile
+    >>> int(reconcile("((a,c),b);", "((a,b),c);", algorithm="lemma1").cost)
+    4
+    """
     instance.rules.require_duplication_loss("lemma1")
     largest = max(map(len, instance.families.trees))
     dup, loss, _ = instance.rules.whole_costs(largest * len(instance.species.tree))

@@ -78,8 +78,8 @@ class FiveMoves:
     def __init__(self, costs: Mapping[Move, Priced]) -> None:
         self._costs = {move: costs.get(move, FORBIDDEN) for move in Move}
         prices = {move: self._price(move, ..., ..., ..., ...) for move in Move}
-        known = [price for price in prices.values() if price is not None]
-        self.fixed = FixedCosts._make([*known, False]) if len(known) == len(Move) else None
+        known = {move.value: price for move, price in prices.items() if price is not None}
+        self.fixed = FixedCosts(**known, extinct=False) if len(known) == len(Move) else None
         self._has_transfers = {prices[Move.TRANSFER], prices[Move.TRANSFER_LOSS]} != {FORBIDDEN}
 
     def needs_slices(self, tree: Tree) -> bool:

@@ -82,6 +82,16 @@ def centrally_rooted(tree: Tree) -> Tree:
 
 
 def solve(instance: Instance, context: Context) -> Supertree:
+    """The least-cost tree among those whose clades are all in a set P.
+
+    Domain: `dl` and `mdc`; exact within P for rooted binary gene trees. Complexity: O(|P|² ·
+    distinct gene splits). Source: Gorbunov and Lyubetsky (2011), and the supplement of their 2012
+    paper.
+
+    >>> from refimpl_supertree import supertree
+    >>> print(supertree("((a,b),c); (a,b);", algorithm="ed-dp").solution.tree)
+    ((a,b),c);
+    """
     if not instance.rules.is_linear:
         instance.rules.require_duplication_loss("ed-dp")
     everything = instance.everything

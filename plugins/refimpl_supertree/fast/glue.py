@@ -24,6 +24,16 @@ from refimpl_supertree.solution import BasisTable, Supertree
 
 
 def solve(instance: Instance, context: Context) -> Supertree:
+    """The basis trees of `ed-dp`, joined one species at a time.
+
+    Domain: duplications and losses; a heuristic. Complexity: O(n²) placements for n species, each
+    linear in the splits of the basis trees. Source: Gorbunov and Lyubetsky (2012), supplement,
+    section 4.
+
+    >>> from refimpl_supertree import supertree
+    >>> print(supertree("((a,b),c); ((a,c),d);", algorithm="glue").solution.tree)
+    (((a,b),c),d);
+    """
     instance.rules.require_duplication_loss("glue")
     table = None
     if instance.basis:

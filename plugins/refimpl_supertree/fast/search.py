@@ -11,6 +11,16 @@ from refimpl_supertree.solution import Supertree
 
 
 def solve(instance: Instance, context: Context) -> Supertree:
+    """Local search with restarts, whose clades the dynamic programme combines.
+
+    Domain: any event model; exact for `dl` and `mdc` on rooted binary gene trees of up to 16
+    species. Complexity: O(3ⁿ) for that proof, and otherwise a fixed budget of work. Source: rules
+    S7, S8 and T6, on the recurrence of Gorbunov and Lyubetsky (2011).
+
+    >>> from refimpl_supertree import supertree
+    >>> print(supertree("((a,b),c); ((a,c),d);", algorithm="search").solution.tree)
+    (((a,b),c),d);
+    """
     if instance.rules.is_linear:
         found = _linear(instance, context)
     else:

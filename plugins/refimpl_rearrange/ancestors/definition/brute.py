@@ -18,6 +18,16 @@ Table = dict[int, int]
 
 
 def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    """Every structure at every inner node.
+
+    Domain: up to 5 markers under SCJ, and 4 under DCJ; exact. Complexity: exponential. Source: rule
+    A3.
+
+    >>> from refimpl_rearrange import reconstruct_ancestors
+    >>> genomes = ">a\\n1 2 |\\n>b\\n1 -2 |"
+    >>> int(reconstruct_ancestors(genomes, "(a,b);", algorithm="brute").cost)
+    2
+    """
     tree, costs = instance.tree, instance.costs
     edges = allowed_edges(instance)
     if len(edges) > MAX_EDGES[costs.model]:

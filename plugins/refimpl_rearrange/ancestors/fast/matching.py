@@ -16,6 +16,16 @@ from refimpl_rearrange.ancestors.solution import Reconstruction, TraceStep
 
 
 def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    """A descent that gives one node at a time its best structure, by a heaviest matching.
+
+    Domain: SCJ at any costs; a local minimum. Complexity: one matching a step, and each step lowers
+    the cost. Source: Lyubetsky and Gorbunov (2021–22).
+
+    >>> from refimpl_rearrange import reconstruct_ancestors
+    >>> genomes = ">a\\n1 2 |\\n>b\\n1 -2 |"
+    >>> int(reconstruct_ancestors(genomes, "(a,b);", algorithm="matching").cost)
+    2
+    """
     require_model(instance, "scj", "matching")
     characters = Characters(instance)
     _, bound = relax(characters)

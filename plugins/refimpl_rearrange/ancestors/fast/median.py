@@ -31,6 +31,16 @@ _IDLE_SWEEPS = 10
 
 
 def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    """Annealing from the SCJ labelling, with a lower bound.
+
+    Domain: DCJ at any costs; a heuristic. Complexity: a fixed budget of work a restart. Source:
+    rule A14.
+
+    >>> from refimpl_rearrange import reconstruct_ancestors
+    >>> genomes = ">a\\n1 2 |\\n>b\\n1 -2 |"
+    >>> int(reconstruct_ancestors(genomes, "(a,b);", model="dcj", algorithm="median").cost)
+    1
+    """
     require_model(instance, "dcj", "median")
     tree, costs = instance.tree, instance.costs
     numbering = Numbering(instance.genomes.values())

@@ -49,6 +49,16 @@ def _granted_at_one_node(
 
 
 def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
+    """Sankoff's algorithm on each join, then branch and bound where joins conflict.
+
+    Domain: SCJ at any costs; exact unless a conflict is large. Complexity: O(joins · nodes) without
+    conflicts. Source: Feijão and Meidanis (2011) for equal costs; rules A10 to A12.
+
+    >>> from refimpl_rearrange import reconstruct_ancestors
+    >>> genomes = ">a\\n1 2 |\\n>b\\n1 -2 |"
+    >>> int(reconstruct_ancestors(genomes, "(a,b);", algorithm="sankoff").cost)
+    2
+    """
     require_model(instance, "scj", "sankoff")
     characters = Characters(instance)
     best, bound = settled_labelling(characters, context)

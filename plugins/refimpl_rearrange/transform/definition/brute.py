@@ -13,6 +13,14 @@ MAX_EDGES = 5
 
 
 def solve(instance: TransformInstance, context: Context) -> Transformation:
+    """A shortest path in the graph of all structures on the given markers.
+
+    Domain: up to 5 markers; exact. Complexity: exponential. Source: rule G7.
+
+    >>> from refimpl_rearrange import transform_genomes
+    >>> int(transform_genomes(">a\\n1 2 3 |\\n>b\\n1 -2 3 |", algorithm="brute").cost)
+    4
+    """
     start, goal = instance.genomes
     costs = instance.costs
     edges = list(dict.fromkeys(start.edges + goal.edges))

@@ -18,6 +18,16 @@ from refimpl_rearrange.transform.solution import Transformation
 
 
 def solve(instance: TransformInstance, context: Context) -> Transformation:
+    """The operations, built straight from the two genomes.
+
+    Domain: any genomes; exact for SCJ, for DCJ at equal costs, and on up to 6 markers. Complexity:
+    linear, but for the search on those few markers. Source: Lyubetsky and Gorbunov (2021–22);
+    Braga, Willing and Stoye (2011).
+
+    >>> from refimpl_rearrange import transform_genomes
+    >>> int(transform_genomes(">a\\n1 2 3 |\\n>b\\n1 -2 3 |", algorithm="direct").cost)
+    4
+    """
     start, goal = instance.genomes
     costs = instance.costs
     operations = None
