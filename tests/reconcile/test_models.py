@@ -53,6 +53,19 @@ def test_the_tuned_extinct_lineage_equals_its_rules(random, size):
     assert sliced.solve(instance, Context()) == sliced.solve(instance, Context(), tuned=False)
 
 
+@settings(max_examples=120)
+@given(seeds, st.integers(1, 9))
+def test_the_tuned_undated_model_equals_its_rules(random, size):
+    case = PROBLEM.generate_under("undated", random, size)
+    options = {**case.options, "frequencies": True, "rooting": "keep"}
+    instance = load_case(attrs.evolve(case, options=options))
+    tuned, general = (sliced.solve(instance, Context(), t).families for t in (True, False))
+    for one, other in zip(tuned, general):
+        assert one.cost == other.cost
+        if one.tree == other.tree:  # they may resolve a tie in different ways
+            assert (one.count, one.frequencies) == (other.count, other.frequencies)
+
+
 def rows_by_run():
     runs = {}
     for row in shared_rows("genes/models.tsv"):

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Sequence
 
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
@@ -17,40 +16,53 @@ def asks_for_dating(instance: Instance) -> bool:
     return not instance.species.sliced and bool(instance.events.route_keys)
 
 
-def is_datable(instance: Instance, tree: Tree, events: Iterable[Event]) -> bool:
-    """Times exist exactly if "is earlier than" has no cycle among the forks and the events."""
+def is_datable(instance: Instance, tree: Tree, events: Sequence[Event]) -> bool:
+    """Times exist exactly if "is earlier than" has no cycle among the forks and the events.
+
+    A fork has the number of its node. The start of time and the events are numbered after them.
+    """
     species, living = instance.species, instance.living(tree)
-    parents = species.tree.parents
-    by_node: list[list[Event]] = [[] for _ in tree.parents]
-    for event in events:
-        if event[1] not in (LEAF, LOSS):  # neither says more than the events around it
-            by_node[event[0]].append(event)
-    if all(event[4] < 0 for own in by_node for event in own):
-        return True
+    start = species.extinct
+    tops = [start if parent < 0 else parent for parent in species.tree.parents]
+    for branch in range(start - 2, -1, -1) if living else ():
+        if living and not living[species.ancestry.sibling(branch)]:
+            tops[branch] = tops[tops[branch]]
+    earlier, later = list(species.tree.parents[:-1]), list(range(start - 1))
+    firsts, lasts = [-1] * len(tree), [-1] * len(tree)  # of the events at a node and above it
+    times = start + 1
+    for node, kind, branch, _, recipient, _ in events:
+        if kind in (LEAF, LOSS):  # neither says more than the events around it
+            continue
+        time = branch if kind == SPECIATION else times
+        times += 1
+        for inside in (branch, recipient) if kind != SPECIATION else ():
+            if 0 <= inside < start:
+                earlier += (tops[inside], time)
+                later += (time, inside)
+        if firsts[node] < 0:
+            firsts[node] = time
+        else:
+            earlier.append(lasts[node])
+            later.append(time)
+        lasts[node] = time
+    for node in range(tree.root):
+        if firsts[node] >= 0:
+            earlier.append(lasts[tree.parents[node]])
+            later.append(firsts[node])
+    return _is_acyclic(times, earlier, later)
 
-    def top(branch: int) -> int:
-        while living and parents[branch] >= 0 and not living[species.ancestry.sibling(branch)]:
-            branch = parents[branch]
-        return parents[branch]
 
-    order: TopologicalSorter[Hashable] = TopologicalSorter()
-    for branch, parent in enumerate(parents):
-        order.add(branch, parent)
-    latest: dict[int, Hashable] = {-1: -1}
-    for node in range(tree.root, -1, -1):
-        before = latest[tree.parents[node]]
-        for number, (_, kind, branch, _, recipient, _) in enumerate(by_node[node]):
-            time: Hashable = branch if kind == SPECIATION else (node, number)
-            order.add(time, before)
-            for inside in (branch, recipient) if kind != SPECIATION else ():
-                if 0 <= inside < species.extinct:
-                    order.add(time, top(inside))
-                    if species.tree.children[inside]:
-                        order.add(inside, time)
-            before = time
-        latest[node] = before
-    try:
-        order.prepare()
-    except CycleError:
-        return False
-    return True
+def _is_acyclic(size: int, tails: list[int], heads: list[int]) -> bool:
+    waiting, first_arc, next_arc = [0] * size, [-1] * size, [-1] * len(tails)
+    for arc in range(len(tails)):
+        waiting[heads[arc]] += 1
+        next_arc[arc], first_arc[tails[arc]] = first_arc[tails[arc]], arc
+    free = [time for time in range(size) if not waiting[time]]
+    for time in free:
+        arc = first_arc[time]
+        while arc >= 0:
+            waiting[heads[arc]] -= 1
+            if not waiting[heads[arc]]:
+                free.append(heads[arc])
+            arc = next_arc[arc]
+    return len(free) == size

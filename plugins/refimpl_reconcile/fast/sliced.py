@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Union
 
 from refimpl.context import Context
 from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
+from refimpl_reconcile.fast.branch_optima import BranchOptima
+from refimpl_reconcile.fast.branches import Branches, has_free_circle
 from refimpl_reconcile.fast.gene_graph import GeneGraph
 from refimpl_reconcile.fast.optima import Optima, RuleOptima
 from refimpl_reconcile.fast.recurrence import Recurrence
@@ -15,7 +18,16 @@ from refimpl_reconcile.fast.scorer import Scorer
 from refimpl_reconcile.fast.tube_optima import TubeOptima
 from refimpl_reconcile.fast.tubes import Tubes, whole_costs
 from refimpl_reconcile.instance import Instance, is_settled
+from refimpl_reconcile.instance.five_moves import FixedCosts
 from refimpl_reconcile.solution import Reconciliation, family_record, no_scenario, reconcile_all
+
+Table = Union[Tubes, Branches, Recurrence]
+
+
+def _has_tuned_rows(costs: FixedCosts) -> bool:
+    return bool(costs.has_transfers and whole_costs(costs)) and (
+        costs.dated or not has_free_circle(costs)
+    )
 
 
 class Solver:
@@ -24,21 +36,24 @@ class Solver:
     def __init__(self, instance: Instance, tuned: bool = True) -> None:
         self.instance = instance
         fixed = instance.rules.fixed
-        self._fixed = fixed if tuned and fixed and fixed.dated and whole_costs(fixed) else None
-        self._latest: tuple[list[bool] | None, Tubes | Recurrence] | None = None
+        self._fixed = fixed if tuned and fixed and _has_tuned_rows(fixed) else None
+        self._latest: tuple[list[bool] | None, Table] | None = None
 
     def optima(self, tree: Tree, context: Context) -> Optima:
-        instance, rows = self.instance, self._rows(tree)
+        graph, homes, rows = GeneGraph(tree), self.instance.homes(tree), self._rows(tree)
         if isinstance(rows, Tubes):
-            return TubeOptima(GeneGraph(tree), instance.homes(tree), rows, context)
-        return RuleOptima(GeneGraph(tree), instance.homes(tree), rows, instance.species, context)
+            return TubeOptima(graph, homes, rows, context)
+        if isinstance(rows, Branches):
+            return BranchOptima(graph, homes, rows, context)
+        return RuleOptima(graph, homes, rows, self.instance.species, context)
 
-    def _rows(self, tree: Tree) -> Tubes | Recurrence:
-        instance, living = self.instance, self.instance.living(tree)
+    def _rows(self, tree: Tree) -> Table:
+        instance, living, fixed = self.instance, self.instance.living(tree), self._fixed
         if self._latest is None or self._latest[0] != living:
-            if self._fixed:
+            if fixed:
+                kind = Tubes if fixed.dated else Branches
                 from_top = instance.rules.losses == "root"
-                self._latest = living, Tubes(instance.species, self._fixed, from_top, living)
+                self._latest = living, kind(instance.species, fixed, from_top, living)
             else:
                 self._latest = living, Recurrence(instance.automaton(tree))
         return self._latest[1]

@@ -37,14 +37,20 @@ class FixedCosts(NamedTuple):
     transfer: Price = FORBIDDEN
     transfer_loss: Price = FORBIDDEN
     extinct: bool = False
+    recipients: str = ""
+    """Those of an undated model; "" for the other tubes of the slice."""
+
+    @property
+    def has_transfers(self) -> bool:
+        return self.extinct or min(self.transfer, self.transfer_loss) != FORBIDDEN
 
     @property
     def dated(self) -> bool:
-        return self.extinct or min(self.transfer, self.transfer_loss) != FORBIDDEN
+        return self.has_transfers and not self.recipients
 
     def prices(self) -> dict[str, Price]:
         """The cost of each event that the model has."""
-        prices: dict[str, Price] = dict(zip(PLURALS, self[: 5 if self.dated else 3]))
+        prices: dict[str, Price] = dict(zip(PLURALS, self[:5] if self.has_transfers else self[:3]))
         if self.extinct:
             prices[TO_EXTINCT], prices[TO_EXTINCT_LOSS] = Fraction(0), self.loss
             prices[EXTINCT_DUPLICATION], prices[FROM_EXTINCT] = Fraction(0), self.transfer
@@ -78,8 +84,10 @@ class FiveMoves:
     def __init__(self, costs: Mapping[Move, Priced]) -> None:
         self._costs = {move: costs.get(move, FORBIDDEN) for move in Move}
         prices = {move: self._price(move, ..., ..., ..., ...) for move in Move}
-        known = {move.value: price for move, price in prices.items() if price is not None}
-        self.fixed = FixedCosts(**known, extinct=False) if len(known) == len(Move) else None
+        known: dict[str, Any] = {
+            move.value: price for move, price in prices.items() if price is not None
+        }
+        self.fixed = FixedCosts(**known) if len(known) == len(Move) else None
         self._has_transfers = {prices[Move.TRANSFER], prices[Move.TRANSFER_LOSS]} != {FORBIDDEN}
 
     def needs_slices(self, tree: Tree) -> bool:

@@ -57,7 +57,9 @@ class Rules:
     @property
     def is_duplication_loss(self) -> bool:
         """Whether lemma 1 applies."""
-        return self.fixed is not None and not self.dated and self.fixed.speciation == 0
+        return (
+            self.fixed is not None and not self.fixed.has_transfers and self.fixed.speciation == 0
+        )
 
     @property
     def is_linear(self) -> bool:
@@ -117,9 +119,11 @@ class Rules:
 
 
 def _built_in_costs(model: str, values: Mapping[str, Any]) -> FixedCosts | None:
-    if model not in ("dl", "dtl"):
+    if model not in ("dl", "dtl", "undated"):
         return None
     vertical = Fraction(0), values["dup_cost"], values["loss_cost"]
     if model == "dl":
         return FixedCosts(*vertical)
-    return FixedCosts(*vertical, *transfer_costs(values), values["extinct"])
+    return FixedCosts(
+        *vertical, *transfer_costs(values), values["extinct"], values.get("recipients", "")
+    )

@@ -1,0 +1,127 @@
+"""The optimal choices in the rows of `branches.py`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from refimpl.context import Context
+from refimpl_reconcile.fast.branches import Branches
+from refimpl_reconcile.fast.gene_graph import GeneGraph
+from refimpl_reconcile.fast.optima import Choice, Optima, State
+from refimpl_reconcile.fast.recurrence import Row
+from refimpl_reconcile.instance.vocabulary import (
+    DUPLICATION,
+    EXTINCT_DUPLICATION,
+    FROM_EXTINCT,
+    LEAF,
+    LOSS,
+    SPECIATION,
+    TO_EXTINCT,
+    TO_EXTINCT_LOSS,
+    TRANSFER,
+    TRANSFER_LOSS,
+)
+from refimpl_reconcile.solution import Step
+
+
+class BranchOptima(Optima):
+    """A place is a column of the rows, or the cell of the extinct lineage."""
+
+    def __init__(
+        self, graph: GeneGraph, homes: Sequence[int], table: Branches, context: Context
+    ) -> None:
+        self._table = table
+        super().__init__(graph, homes, table, table.scale, context)
+
+    def choices(self, state: State) -> Iterator[Choice]:
+        part, cell = state
+        found: list[Choice] = []  # on PyPy, a list is made sooner than a generator is compiled
+        table = self._table
+        if part >= 0 and cell < table.leaves and self._homes[part] == table.branches[cell]:
+            return iter([(self._step(part, LEAF, cell), ())])
+        if part >= 0:
+            self._along_edge(part, cell, found)
+            self._at_node(part, cell, found)
+        for root in self._roots if part < 0 else ():
+            if table.from_top:
+                found.append((None, ((root, table.width - 1),)))
+                continue
+            row = self._rows[root]
+            for cell in _costing(row, table.width, self._least):
+                self._at_node(root, cell, found)
+            if row[table.extinct] == self._least:
+                self._at_node(root, table.extinct, found)
+        return iter(found)
+
+    def _along_edge(self, part: int, cell: int, found: list[Choice]) -> None:
+        table, row = self._table, self._rows[part]
+        cost, is_extinct = row[cell], cell == table.extinct
+        if table.leaves <= cell < table.width:
+            first, second = table.firsts[cell], table.seconds[cell]
+            for kept, lost in ((first, second), (second, first)):
+                if row[kept] + table.loss == cost:
+                    branch = table.species.parts(table.branches[lost])[-1]
+                    found.append((Step(part, LOSS, branch, self._level(cell)), ((part, kept),)))
+        kind, price = (FROM_EXTINCT, table.transfer) if is_extinct else (TRANSFER_LOSS, table.jump)
+        for other in self._recipients(row, cell, cost - price):
+            found.append((self._step(part, kind, cell, other), ((part, other),)))
+        if not is_extinct and row[table.extinct] + table.loss == cost:
+            step = self._step(part, TO_EXTINCT_LOSS, cell, table.extinct)
+            found.append((step, ((part, table.extinct),)))
+
+    def _at_node(self, part: int, cell: int, found: list[Choice]) -> None:
+        table, cost = self._table, self._rows[part][cell]
+        is_extinct, extinct = cell == table.extinct, table.extinct
+        if not is_extinct and self._homes[part] == table.branches[cell]:
+            found.append((self._step(part, LEAF, cell), ()))
+        for left, right in self.graph.splits[part]:
+            one, other = self._rows[left], self._rows[right]
+            ways = []
+            if table.leaves <= cell < table.width:
+                first, second = table.firsts[cell], table.seconds[cell]
+                if one[first] + other[second] == cost:
+                    ways.append((self._step(part, SPECIATION, cell), first, second))
+                if one[second] + other[first] == cost:
+                    ways.append((self._step(part, SPECIATION, cell), second, first))
+            if one[cell] + other[cell] + (0 if is_extinct else table.dup) == cost:
+                kind = EXTINCT_DUPLICATION if is_extinct else DUPLICATION
+                ways.append((self._step(part, kind, cell), cell, cell))
+            for to in self._recipients(other, cell, cost - table.transfer - one[cell]):
+                ways.append((self._step(part, TRANSFER, cell, to, right), cell, to))
+            for to in self._recipients(one, cell, cost - table.transfer - other[cell]):
+                ways.append((self._step(part, TRANSFER, cell, to, left), to, cell))
+            if not is_extinct and one[cell] + other[extinct] == cost:
+                ways.append((self._step(part, TO_EXTINCT, cell, extinct, right), cell, extinct))
+            if not is_extinct and one[extinct] + other[cell] == cost:
+                ways.append((self._step(part, TO_EXTINCT, cell, extinct, left), extinct, cell))
+            for step, to_left, to_right in ways:
+                found.append((step, ((left, to_left), (right, to_right))))
+
+    def _recipients(self, row: Row, cell: int, cost: int) -> list[int]:
+        """The columns that the cell may send to, and in which the row has this cost."""
+        table, first = self._table, self._table.whole.ancestry.first
+        if cost != row[table.best if cell == table.extinct else table.width + cell]:
+            return []
+        columns = _costing(row, table.width, cost)
+        if cell == table.extinct:
+            return columns
+        donor = table.branches[cell]
+        lowest = donor if table.sends_below else first[donor]
+        return [
+            c for c in columns if table.branches[c] < lowest or first[table.branches[c]] > donor
+        ]
+
+    def _step(self, part: int, kind: str, cell: int, to: int = -1, moved: int = -1) -> Step:
+        recipient = -1 if to < 0 else self._branch(to)
+        return Step(part, kind, self._branch(cell), self._level(cell), recipient, moved)
+
+    def _branch(self, cell: int) -> int:
+        table = self._table
+        return table.whole.extinct if cell == table.extinct else table.branches[cell]
+
+    def _level(self, cell: int) -> int:
+        return 0 if cell == self._table.extinct else self._table.whole.bottom[self._branch(cell)]
+
+
+def _costing(row: Row, width: int, cost: int) -> list[int]:
+    return [column for column in range(width) if row[column] == cost]
