@@ -95,8 +95,13 @@ def suggestion(name: str, known: Iterable[str]) -> str:
         return text.casefold().replace("_", " ").replace("-", " ")
 
     spellings = {plain(candidate): candidate for candidate in known}
-    near = difflib.get_close_matches(plain(name), spellings, n=1, cutoff=0.75)
-    return f"; did you mean {spellings[near[0]]!r}?" if near else ""
+    near = [plain(name)] * (plain(name) in spellings)
+    near = near or difflib.get_close_matches(plain(name), spellings, n=1, cutoff=0.75)
+    if not near:
+        return ""
+    meant = spellings[near[0]]
+    case = " They differ only in letter case" * (meant != name and meant.lower() == name.lower())
+    return f"; did you mean {meant!r}?{case}"
 
 
 def listing(names: Iterable[object], limit: int = 10) -> str:

@@ -35,6 +35,8 @@ class Option:
     required: bool = False
     algorithms: tuple[str, ...] = ()
     """The only algorithms that use the option; all of them if empty."""
+    repeats: bool = False
+    """With `reads`: the flag may be given several times, and the value is then a list."""
 
     @property
     def flag(self) -> str:

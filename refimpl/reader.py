@@ -7,25 +7,46 @@ import os
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar, Union
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, Union
 
-from refimpl.errors import InputError, UsageError
-from refimpl.formats.tables import Columns, read_pairs
-from refimpl.formats.text import Source, read_stream, source_from_text
+from refimpl.errors import InputError, LimitError, RefimplError, UsageError
+from refimpl.formats import text
+from refimpl.formats.columns import Columns
+from refimpl.formats.paths import Listed, files_at, listed_in
+from refimpl.formats.text import (
+    Source,
+    is_archive,
+    read_bytes,
+    source_from_bytes,
+    source_from_text,
+)
 from refimpl.tree import Tree
 
 if TYPE_CHECKING:
     from refimpl.structure import Structure
 
-__all__ = ["Columns", "GenomeInput", "Reader", "Source", "TableInput", "TreeInput"]
+__all__ = ["Columns", "GenomeInput", "Reader", "Source", "TableInput", "TreeFile", "TreeInput"]
 
 Model = TypeVar("Model")
 
 TreeInput = Union[str, os.PathLike[str], Tree, Iterable[Union[str, os.PathLike[str], Tree]]]
-"""Newick or NEXUS text, the path of a file or folder, a Tree, or several of these."""
+"""The text or the path of a tree file, a folder or an archive, a Tree, or several of these."""
 
-TableInput = Union[str, os.PathLike[str], Mapping[Any, Any]]
-"""The text or the path of a table, or a mapping."""
+TableInput = Union[str, os.PathLike[str], Mapping[Any, Any], Iterable[Union[str, os.PathLike[str]]]]
+"""The text or the path of a table, a folder or a list of them, or a mapping."""
+
+
+class TreeFile(NamedTuple):
+    """The trees of one file or text, as they are read. One that cannot be read is its error."""
+
+    path: str
+    """Empty for Trees that were handed over as such."""
+    entries: Iterable[Tree | RefimplError]
+    name: str = ""
+    """That of its family, if a families file gives one."""
+    mapping: Source | None = None
+    """The species map that a families file gives."""
 
 
 class Reader:
@@ -38,6 +59,7 @@ class Reader:
         self.notice = notice
         self.files: dict[str, Source] = {}
         """The texts that were read, by path."""
+        self._archives: dict[str, list[Source | RefimplError]] = {}
         self.watched: list[str] = []
         """The files that a plugin may read for itself."""
 
@@ -45,7 +67,11 @@ class Reader:
         """Count the file or folder that a value names, if any, among the run's inputs."""
         if isinstance(value, (str, os.PathLike)) and os.path.exists(value):
             with contextlib.suppress(InputError):
-                self.watched += filter(os.path.isfile, _paths(os.fspath(value)))
+                self.watched += filter(os.path.isfile, files_at(os.fspath(value)))
+
+    def is_same_file(self, one: str, other: str) -> bool:
+        """Whether two paths that were read lead to one file."""
+        return one in self.files and os.path.realpath(one) == os.path.realpath(other)
 
     def models(
         self, value: Any, kind: type[Model], parse: Callable[[Source], Iterable[Model]]
@@ -53,6 +79,8 @@ class Reader:
         """The models in `value`: those it holds already, and those that `parse` reads."""
         found = []
         for part in self._parts(value, kind):
+            if isinstance(part, RefimplError):
+                raise part
             if isinstance(part, kind):
                 found.append(part)
             else:
@@ -72,12 +100,59 @@ class Reader:
 
     def trees(self, value: Any) -> list[Tree]:
         """At least one tree."""
-        from refimpl.formats.trees import parse_trees
-
-        trees = self.models(value, Tree, parse_trees)
+        trees = []
+        for entry in (entry for file in self.tree_files(value) for entry in file.entries):
+            if isinstance(entry, RefimplError):
+                raise entry
+            trees.append(entry)
         if not trees:
             raise InputError("no tree was given")
         return trees
+
+    def tree_files(self, value: Any) -> list[TreeFile]:
+        """The files in a value, those that its lists and families files name included."""
+        files: list[TreeFile] = []
+        for is_tree, group in groupby(
+            self._parts(value, Tree), lambda part: isinstance(part, Tree)
+        ):
+            parts = list(group)
+            files += [TreeFile("", parts)] if is_tree else self._with_lists_followed(parts)
+        return files
+
+    def _with_lists_followed(self, parts: list[Source | RefimplError]) -> Iterator[TreeFile]:
+        given = {os.path.abspath(part.name) for part in parts if isinstance(part, Source)}
+        for part in parts:
+            # Only a file can name other files: a text may come from anywhere.
+            is_file = isinstance(part, Source) and any(
+                part is self.files.get(key) for key in (part.name, "-")
+            )
+            listed = listed_in(part) if is_file and isinstance(part, Source) else []
+            if not listed:
+                yield self._tree_file(part)
+            elif any(os.path.abspath(entry.trees) in given for entry in listed):
+                self.notice(
+                    f"{listed[0].place}: a list of files that are given anyway, so left out"
+                )
+            else:
+                for entry in listed:
+                    yield from self._listed(entry)
+
+    def _listed(self, entry: Listed) -> list[TreeFile]:
+        try:
+            if not entry.trees:
+                raise InputError(f"the family {entry.name!r} names no gene tree", entry.place)
+            mapping = self.source(entry.mapping) if entry.mapping else None
+        except (InputError, LimitError) as error:
+            return [TreeFile(entry.place, [error], entry.name)]
+        files = map(self._tree_file, self._file(entry.trees))
+        return [file._replace(name=entry.name, mapping=mapping) for file in files]
+
+    def _tree_file(self, part: Source | RefimplError) -> TreeFile:
+        from refimpl.formats.trees import tree_entries
+
+        if isinstance(part, RefimplError):
+            return TreeFile(part.place, [part])
+        return TreeFile(part.name, tree_entries(part, self.notice))
 
     def tree(self, value: Any, what: str = "tree") -> Tree:
         """Exactly one tree; `what` names it in an error."""
@@ -97,14 +172,17 @@ class Reader:
         return found
 
     def names_in(self, value: Any) -> list[str]:
-        """The names that a mapping or a table might list, for suggesting a near spelling."""
+        """The names that a mapping or tables might list, for suggesting a near spelling."""
         if isinstance(value, Mapping):
             return list(map(str, value))
-        return re.findall(r'[^\s,;"]+', self.source(value).text)
+        words = re.compile(r'[^\s,;:"]+')
+        return [name for source in self.sources(value) for name in words.findall(source.text)]
 
     def pairs(self, value: Any, keys: Collection[str], columns: Columns) -> dict[str, str]:
-        """What a mapping or a table says of `keys`."""
+        """What a mapping or a table says of `keys`. It is empty if the table names none."""
         if not isinstance(value, Mapping):
+            from refimpl.formats.tables import read_pairs
+
             return read_pairs(self.source(value), keys, columns, self.notice)
         table = {str(key): entry for key, entry in value.items() if str(key) in keys}
         for key, entry in table.items():
@@ -118,7 +196,8 @@ class Reader:
         elif isinstance(value, str) and _is_text(value):
             yield source_from_text("<text>", value)
         elif isinstance(value, (str, os.PathLike)):
-            yield from map(self._file, _paths(os.fspath(value)))
+            for path in files_at(os.fspath(value)):
+                yield from self._file(path)
         elif isinstance(value, (list, tuple, Iterator)):
             for part in value:
                 yield from self._parts(part, kind)
@@ -128,19 +207,33 @@ class Reader:
                 f"not {type(value).__module__}.{type(value).__name__}"
             )
 
-    def _file(self, path: str) -> Source:
-        if path not in self.files:
+    def _file(self, path: str) -> list[Source | RefimplError]:
+        """The text of a file, or those of an archive."""
+        if path in self.files or path in self._archives:
+            return self._archives.get(path) or [self.files[path]]
+        name = "<stdin>" if path == "-" else path
+        try:
+            data = _bytes_at(path, name)
+            if not is_archive(data):
+                self.files[path] = source_from_bytes(name, data, self.encoding, self.notice)
+                return [self.files[path]]
+            from refimpl.formats.archives import members_of
+
+            members = members_of(name, data, self.notice)
+        except (InputError, LimitError) as error:
+            self.watch(path)
+            return [error]
+        self.files[path] = Source(name, "")
+        parts = self._archives[path] = []
+        for member, content in members:
             try:
-                if path == "-":
-                    source = read_stream("<stdin>", sys.stdin.buffer, self.encoding, self.notice)
-                else:
-                    with open(path, "rb") as stream:
-                        source = read_stream(path, stream, self.encoding, self.notice)
-            except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or error
-                raise InputError(f"cannot be read ({cause})", path) from None
-            self.files[path] = source
-        return self.files[path]
+                parts.append(
+                    source := source_from_bytes(member, content, self.encoding, self.notice)
+                )
+                self.files[f"{member}/"] = source
+            except InputError as error:
+                parts.append(error)
+        return parts
 
 
 def _is_text(value: str) -> bool:
@@ -150,24 +243,19 @@ def _is_text(value: str) -> bool:
     return looks_like_text and not os.path.exists(value)
 
 
-def _paths(path: str) -> list[str]:
-    """The path itself, or the visible files of a folder in the order of their names."""
-    if not os.path.isdir(path):
-        return [path]
+def _bytes_at(path: str, name: str) -> bytes:
     try:
-        names = sorted(os.listdir(path))
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", path) from None
-    litter = ("thumbs.db", "desktop.ini")
-    paths = [
-        os.path.join(path, name)
-        for name in names
-        if not name.startswith(".") and not name.endswith("~") and name.lower() not in litter
-    ]
-    files = [file for file in paths if not os.path.isdir(file)]
-    if not files:
-        raise InputError("the folder holds no file", path)
-    return files
+        if path == "-":
+            if sys.stdin is None:
+                raise ValueError("standard input is closed")
+            return read_bytes(name, sys.stdin.buffer)
+        with open(path, "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > text.MAX_INPUT_BYTES:
+                raise text.too_large("input size", name)
+            return read_bytes(name, stream)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read ({cause})", path) from None
 
 
 GenomeInput = Union[

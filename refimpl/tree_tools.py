@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from os.path import basename
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import attrs
 
@@ -15,6 +16,8 @@ from refimpl.tree import Tree
 if TYPE_CHECKING:
     from fractions import Fraction
     from random import Random
+
+Value = TypeVar("Value")
 
 
 def require_distinct_leaves(tree: Tree, what: str = "tree") -> None:
@@ -179,3 +182,32 @@ def randomly_dated(tree: Tree, random: Random) -> Tree:
         ready += [child for child in tree.children[fork] if tree.children[child]]
     lengths = [str(heights[up] - heights[node]) for node, up in enumerate(tree.parents[:-1])]
     return attrs.evolve(tree, lengths=(*lengths, ""))
+
+
+def nhx_text(text: str) -> str:
+    """NHX has no quoting, so the characters that would end a tag are written as in a URL."""
+    return re.sub(r"[\[\]():;,=%|>'\"\s]", lambda found: f"%{ord(found[0]):02X}", text)
+
+
+def nhx_value(comments: str, key: str) -> str:
+    """The value of a node's NHX tag; "" if it has none."""
+    found = re.search(rf"&&NHX(?::[^\[\]]*)?:{key}=([^:\[\]]*)", comments) if comments else None
+    return re.sub("%([0-9A-F]{2})", lambda m: chr(int(m[1], 16)), found[1].strip()) if found else ""
+
+
+def at_each_root(
+    tree: Tree, leaf: Callable[[int], Value], joined: Callable[[list[Value]], Value]
+) -> Iterator[Value]:
+    """The value of the whole tree; if it is unrooted, once for the root at each inner node."""
+    below: list[Value] = []
+    for node, children in enumerate(tree.children):
+        below.append(joined([below[child] for child in children]) if children else leaf(node))
+    yield below[-1]
+    above: dict[int, list[Value]] = {tree.root: []}
+    for node in range(tree.root, -1, -1) if tree.rooted is False else ():
+        if children := tree.children[node]:
+            around = [below[child] for child in children] + above.pop(node)
+            yield joined(around)
+            for index, child in enumerate(children):
+                if tree.children[child]:
+                    above[child] = [joined(around[:index] + around[index + 1 :])]

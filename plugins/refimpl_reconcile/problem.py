@@ -24,7 +24,17 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
         "refimpl run reconcile examples/genes.nwk --species examples/species.nwk --species-sep _"
     )
     inputs = "gene trees: files, folders, or - for standard input"
-    formats = ("text", "tsv", "events", "transfers", "nhx", "recphyloxml")
+    formats = (
+        "text",
+        "tsv",
+        "events",
+        "transfers",
+        "orthologs",
+        "groups",
+        "copies",
+        "nhx",
+        "recphyloxml",
+    )
 
     @property
     def options(self) -> tuple[Option, ...]:  # type: ignore[override]
@@ -55,6 +65,10 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
             from refimpl_reconcile.write.recphyloxml import write_recphyloxml
 
             return write_recphyloxml(instance, solution)
+        if format in ("orthologs", "groups", "copies"):
+            from refimpl_reconcile.write import homology
+
+            return "".join(getattr(homology, f"write_{format}")(instance, solution))
         return {
             "text": writers.write_text,
             "tsv": writers.write_totals,

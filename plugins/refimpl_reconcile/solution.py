@@ -10,11 +10,14 @@ from typing import Any, NamedTuple
 import attrs
 
 from refimpl.context import Context
-from refimpl.errors import NoSolutionError, PluginError
+from refimpl.errors import LimitError, NoSolutionError, OutOfTimeError, PluginError, listing
 from refimpl.plugin import Json, Solution
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance.families import naming_all
 from refimpl_reconcile.instance.vocabulary import DUPLICATION, LOSS, SPECIATION, TRANSFER_LOSS
+
+_NONE = Fraction(0)
 
 
 class Step(NamedTuple):
@@ -50,6 +53,10 @@ class FamilyScenario:
     listed: tuple[Steps, ...] = ()
     sampled: tuple[Steps, ...] = ()
     frequencies: tuple[tuple[Step, Fraction], ...] = ()
+    number: int = 0
+    """Its place in the input, from 1."""
+    gap: Fraction = Fraction(0)
+    """How far the cost may be above the least; 0 unless a polytomy was too large to search."""
 
     @property
     def losses(self) -> int:
@@ -68,6 +75,8 @@ class Reconciliation(Solution):
     """A scenario for each family, in the order of the input."""
 
     families: tuple[FamilyScenario, ...]
+    skipped: tuple[Json, ...] = attrs.field(default=(), hash=False)
+    """With `skip_bad`, the `number` and `reason` of each family that could not be solved."""
 
     @property
     def duplications(self) -> int:
@@ -146,22 +155,57 @@ def reconcile_all(
     instance: Instance,
     context: Context,
 ) -> Reconciliation:
-    """Run an exact algorithm on each family."""
-    trees = instance.families.trees
-    records = context.map(solve_family, shared, range(len(trees)), "families")
-    families = tuple(_family(tree, record) for tree, record in zip(trees, records))
-    cost = sum((family.cost for family in families), Fraction(0))
-    return Reconciliation(cost=cost, lower_bound=cost, families=families)
+    """Run an algorithm on each family. One that is bad does not stop the others."""
+    given = instance.families
+    task = solve_family, shared
+    records = context.map(_record_or_fault, task, range(len(given.trees)), "families")
+    families, faults = [], {}
+    for number, tree, record in zip(given.numbers, given.trees, records):
+        if "fault" in record:
+            kind, cause = record["fault"]
+            faults[number] = (LimitError if kind == LimitError.kind else NoSolutionError)(
+                cause, tree.place
+            )
+        else:
+            families.append(_family(number, tree, record))
+    if faults and not (given.skips_bad and families):
+        ways = ["--skip-bad goes on with the others"] * bool(families)
+        raise naming_all(list(faults.values()), len(records), ways)
+    if faults:
+        context.notice(
+            "\n  ".join([f"skipped {len(faults)} gene families:", *map(str, faults.values())])
+        )
+    if open_ := [family.tree.name or family.number for family in families if family.gap]:
+        context.notice(
+            f"a polytomy is too large to search in the families {listing(open_)}, so their costs "
+            "are not proven least"
+        )
+    cost = sum((family.cost for family in families), _NONE)
+    bound = cost - sum(family.gap for family in families if family.gap)
+    skipped = tuple({"number": number, "reason": str(fault)} for number, fault in faults.items())
+    return Reconciliation(cost=cost, lower_bound=bound, families=tuple(families), skipped=skipped)
 
 
-def _family(tree: Tree, record: Json) -> FamilyScenario:
+def _record_or_fault(
+    task: tuple[Callable[[Any, int, Context], Json], Any], index: int, context: Context
+) -> Json:
+    try:
+        return task[0](task[1], index, context)
+    except OutOfTimeError:
+        raise
+    except (NoSolutionError, LimitError) as error:
+        return {"fault": [error.kind, error.cause]}
+
+
+def _family(number: int, tree: Tree, record: Json) -> FamilyScenario:
     if "tree" in record:
         parents, labels, lengths, comments = map(tuple, record["tree"])
         tree = Tree(parents, labels, lengths, comments, None, tree.weight, tree.name, tree.place)
+    cost = Fraction(record["cost"])
     count = int(record["count"], 16) if "count" in record else None
     return FamilyScenario(
         tree,
-        Fraction(record["cost"]) * tree.weight,
+        cost * tree.weight,
         _steps(record["steps"]),
         record.get("losses"),
         count,
@@ -171,6 +215,10 @@ def _family(tree: Tree, record: Json) -> FamilyScenario:
             (Step(*step), Fraction(int(times, 16), count))
             for step, times in record.get("frequencies", ())
         ),
+        number,
+        (cost - Fraction(record["lower_bound"])) * tree.weight
+        if "lower_bound" in record
+        else _NONE,
     )
 
 

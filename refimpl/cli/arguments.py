@@ -28,6 +28,16 @@ _FLAGS_WITH_VALUES = {
 }
 
 
+class _Repeated(argparse.Action):
+    """One value as it is, and several as a list."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: Any = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        if earlier is not None:
+            value = [*earlier, value] if isinstance(earlier, list) else [earlier, value]
+        setattr(namespace, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
     """A parser with the options that every command takes."""
 
@@ -58,6 +68,8 @@ class Parser(argparse.ArgumentParser):
             details: dict[str, Any] = {"action": "store_true", "default": None}
             if not option.switch:
                 details = {"metavar": "|".join(option.choices) or option.metavar}
+            if option.repeats:
+                details["action"] = _Repeated
             if isinstance(option.metavar, tuple):
                 details["nargs"] = len(option.metavar)
             (group or self).add_argument(option.flag, help=text.replace("%", "%%"), **details)

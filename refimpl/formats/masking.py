@@ -13,17 +13,24 @@ from refimpl.formats.text import Source
 
 COMMENT = "\x01"
 QUOTED = "\x02"
+MAX_FAULTS = 100
+"""Each may cost a pass over the text, so a file with more is given up as a whole."""
 
 _OPENER = re.compile("[\\[\\]'\"#/‘“]")
 _BRACKET = re.compile(r"[\[\]]")
 _CLOSERS = {"'": "'", '"': '"', "‘": "’", "“": "”"}
 
 
-def mask(source: Source, words_start_names: bool = False) -> str:
+def mask(
+    source: Source,
+    words_start_names: bool = False,
+    faults: list[tuple[int, MalformedError]] | None = None,
+) -> str:
     """The text with `[comments]` as runs of COMMENT, `'names'` as runs of QUOTED.
 
     Lines that start with `#` or `//` outside a tree become blank. A quote opens a name only at
-    the name's start (in NEXUS, at any word), so `O'Brien` and `3'UTR` need no quoting.
+    the name's start (in NEXUS, at any word), so `O'Brien` and `3'UTR` need no quoting. With
+    `faults`, a mark without its partner is added there, with its offset, and is not raised.
     """
     text = source.text
     parts = []  # one append at a time: on PyPy, `+=` makes the collector rescan a long list
@@ -35,21 +42,27 @@ def mask(source: Source, words_start_names: bool = False) -> str:
         depth += plain.count("(") - plain.count(")")
         previous = plain.rstrip()[-1:] or previous
         position = start + 1
-        if opener == "]":
-            raise MalformedError("']' closes no comment", source.place(start))
-        if opener == "[":
-            position, filler = _comment_end(source, start), COMMENT
-        elif opener in _CLOSERS and (
-            previous in "(),;" + QUOTED
-            or ((words_start_names or depth <= 0) and text[start - 1] in " \t\n=" + COMMENT)
-        ):
-            position, filler = _quote_end(source, start), QUOTED
-            previous = QUOTED
-        elif depth <= 0 and text.startswith(("#", "//"), start) and _starts_line(text, start):
-            end = text.find("\n", start)
-            position, filler = (len(text) if end < 0 else end), " "
-        else:
-            previous = opener
+        try:
+            if opener == "]":
+                raise MalformedError("']' closes no comment", source.place(start))
+            if opener == "[":
+                position, filler = _comment_end(source, start), COMMENT
+            elif opener in _CLOSERS and (
+                previous in "(),;" + QUOTED
+                or ((words_start_names or depth <= 0) and text[start - 1] in " \t\n=" + COMMENT)
+            ):
+                position, filler = _quote_end(source, start), QUOTED
+                previous = QUOTED
+            elif depth <= 0 and text.startswith(("#", "//"), start) and _starts_line(text, start):
+                end = text.find("\n", start)
+                position, filler = (len(text) if end < 0 else end), " "
+            else:
+                previous = opener
+                continue
+        except MalformedError as fault:
+            if faults is None or len(faults) == MAX_FAULTS:
+                raise
+            faults.append((start, fault))
             continue
         parts.append(text[copied:start] + filler * (position - start))
         copied = position

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from fractions import Fraction
 
 from refimpl.costs import parse_cost
@@ -26,7 +25,6 @@ def parse_tree(
     preamble: str,
     name: str,
     place: str,
-    translation: Mapping[str, str],
 ) -> Tree:
     """The tree in `masked[span]`. Its rooting and weight are in the comments of `preamble`."""
     start, end = span
@@ -39,11 +37,6 @@ def parse_tree(
 
         nodes = parse_nodes(source, masked, start, end)
     parents, labels, lengths, comments = nodes
-    if translation:
-        labels = [
-            label if parents[node - 1] == node else translation.get(label, label)
-            for node, label in enumerate(labels)
-        ]
     rooting = _ROOTING.search(preamble) if preamble else None
     return Tree(
         tuple(parents),

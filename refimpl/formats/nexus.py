@@ -1,13 +1,14 @@
-"""The trees of a NEXUS file, with the names of its TRANSLATE and TAXLABELS commands."""
+"""The commands of a NEXUS file that give its trees and name their leaves."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from refimpl.errors import MalformedError
+from refimpl.errors import InputError, LimitError, MalformedError, RefimplError
 from refimpl.formats.masking import COMMENT, QUOTED, mask, unquote
 from refimpl.formats.newick import parse_tree
+from refimpl.formats.nexus_taxa import Taxa
 from refimpl.formats.text import Source
 from refimpl.tree import Tree
 
@@ -15,53 +16,80 @@ _COMMAND = re.compile(rf"[\s{COMMENT}]*([^\s{COMMENT}{QUOTED};]*)([^;]*)(?:;|$)"
 _WORD = re.compile(rf"{QUOTED}+|,|[^\s,{COMMENT}{QUOTED}]+")
 
 
-def parse_nexus(source: Source) -> Iterator[Tree]:
+def nexus_entries(source: Source, notice: Callable[[str], None]) -> Iterator[Tree | RefimplError]:
     masked = mask(source, words_start_names=True)
-    block = ""
-    taxa: dict[str, str] = {}
-    translation: dict[str, str] = {}
+    taxa, block, title = Taxa(notice), "", ""
+    sizes: dict[str, str] = {}
     line, counted = 1, 0
     for command in _COMMAND.finditer(masked):
         keyword = command[1].lower()
         start, end = command.span(2)
         if keyword == "begin":
-            block = "".join(_words(source, masked, start, end)).lower()
-            translation = taxa
+            block, title, sizes = "".join(_words(source, masked, start, end)).lower(), "", {}
+            taxa.begin_block()
         elif keyword in ("end", "endblock"):
             block = ""
-        elif block == "taxa" and keyword == "taxlabels":
-            taxa = _numbered(_words(source, masked, start, end))
+        elif keyword == "title":
+            title = " ".join(_words(source, masked, start, end))
+        elif keyword == "dimensions":
+            sizes = dict(re.findall(r"(\w+)\s*=\s*(\d{1,9})", command[2].lower()))
+            sizes.update({"new": ""} if block == "data" or "newtaxa" in command[2].lower() else {})
+        elif keyword == "taxlabels" and block in ("taxa", "data", "characters", "unaligned"):
+            taxa.define(title, _words(source, masked, start, end))
+            sizes = {}
+        elif keyword == "matrix" and "new" in sizes and not taxa.are_defined:
+            taxa.define(title, _row_names(source, masked, start, end, sizes))
+        elif block == "trees" and keyword == "link":
+            words = [
+                w for w in _words(source, masked[:end].replace("=", " "), start, end) if w != ","
+            ]
+            for kind, name in zip(words, words[1:]):
+                if kind.lower() == "taxa":
+                    taxa.link(name, source.place(start))
         elif block == "trees" and keyword == "translate":
-            translation = _translation(source, masked, start, end)
+            taxa.translate(_translation(source, masked, start, end))
         elif block == "trees" and keyword in ("tree", "utree", "tree*"):
-            equals = masked.find("=", start, end)
-            if equals < 0:
-                raise MalformedError("a TREE command needs '='", source.place(start))
-            name = " ".join(word for word in _words(source, masked, start, equals) if word != "*")
-            body = end - len(masked[equals + 1 : end].lstrip(" \t\n" + COMMENT))
-            preamble = source.text[start:body] + ("[&U]" if keyword == "utree" else "")
-            line += source.text.count("\n", counted, start)
-            counted = start
-            place = f"{source.name}:{line}"
-            tree = parse_tree(source, masked, (body, end), preamble, name, place, translation)
-            _require_translated(tree, translation)
-            yield tree
+            line, counted = line + source.text.count("\n", counted, start), start
+            try:
+                yield taxa.named(_tree(source, masked, command, f"{source.name}:{line}"))
+            except (InputError, LimitError) as error:
+                yield error
         elif block in ("", "trees") and _holds_tree(masked, command):
             cause = "a tree must be in a TREES block, after 'tree NAME ='"
-            raise MalformedError(cause, source.place(command.start(1)))
+            yield MalformedError(cause, source.place(command.start(1)))
+
+
+def _tree(source: Source, masked: str, command: re.Match[str], place: str) -> Tree:
+    start, end = command.span(2)
+    equals = masked.find("=", start, end)
+    if equals < 0:
+        raise MalformedError("a TREE command needs '='", source.place(start))
+    name = " ".join(word for word in _words(source, masked, start, equals) if word != "*")
+    body = end - len(masked[equals + 1 : end].lstrip(" \t\n" + COMMENT))
+    preamble = source.text[start:body] + ("[&U]" if command[1].lower() == "utree" else "")
+    return parse_tree(source, masked, (body, end), preamble, name, place)
+
+
+def _row_names(
+    source: Source, masked: str, start: int, end: int, sizes: dict[str, str]
+) -> list[str] | None:
+    """The taxa of a matrix: the first word of each line, or of each run of NCHAR states."""
+    lines = [
+        _words(source, masked, *m.span()) for m in re.compile(".+").finditer(masked, start, end)
+    ]
+    by_line = list(dict.fromkeys(words[0] for words in lines if len(words) > 1))
+    by_count, wanted = [], 0
+    for word in re.sub(
+        r"[({][^)}]*[)}]", "?", "\0".join(w for words in lines for w in words)
+    ).split("\0"):
+        by_count += [word] * (wanted <= 0)
+        wanted = int(sizes.get("nchar", 0)) if wanted <= 0 else wanted - len(word)
+    fitting = [names for names in (by_count, by_line) if len(names) == int(sizes.get("ntax", -1))]
+    return fitting[0] if fitting else None
 
 
 def _holds_tree(masked: str, command: re.Match[str]) -> bool:
-    keyword = command[1].lower()
-    return keyword not in ("title", "link") and "(" in masked[command.start(1) : command.end()]
-
-
-def _require_translated(tree: Tree, translation: dict[str, str]) -> None:
-    if "1" in translation:
-        numbers = {label for label in tree.leaf_labels if label.isdigit()}
-        if numbers and (strays := numbers.difference(translation.values())):
-            cause = f"the leaf {min(strays)} has no name in TRANSLATE or TAXLABELS"
-            raise MalformedError(cause, tree.place)
+    return "(" in masked[command.start(1) : command.end()]
 
 
 def _words(source: Source, masked: str, start: int, end: int) -> list[str]:
@@ -69,12 +97,6 @@ def _words(source: Source, masked: str, start: int, end: int) -> list[str]:
         unquote(source.text[word.start() : word.end()]) if word[0][0] == QUOTED else word[0]
         for word in _WORD.finditer(masked, start, end)
     ]
-
-
-def _numbered(labels: list[str]) -> dict[str, str]:
-    """Without TRANSLATE, a leaf may be its taxon's number, unless that is itself a taxon."""
-    numbers = {str(number): label for number, label in enumerate(labels, 1)}
-    return {**numbers, **{label: label for label in labels}}
 
 
 def _translation(source: Source, masked: str, start: int, end: int) -> dict[str, str]:

@@ -1,19 +1,26 @@
-"""Tables that map names to values, as people and spreadsheets save them."""
+"""Tables that map names to values, as people, spreadsheets and pipelines save them (rule N6)."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from refimpl.errors import InputError, MalformedError
+from refimpl.errors import InputError
+from refimpl.formats.columns import Columns
+from refimpl.formats.grouped_tables import Pair, by_headings, by_lines
 from refimpl.formats.text import Source
 
-_DELIMITERS = ("\t", ";", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 
 _Row = tuple[int, list[str]]
+
+
+class _Reading(NamedTuple):
+    pairs: list[Pair]
+    choice: str = ""
+    """The column that was taken, if there was another."""
 
 
 def read_pairs(
@@ -21,28 +28,24 @@ def read_pairs(
 ) -> dict[str, str]:
     """The value of each of `keys` that the table lists.
 
-    The delimiter and the column of the keys are those under which most keys are found. Rows about
+    The layout is the one under which most keys are found, and then most known values. Rows about
     anything else are skipped, which covers headers and titles however they are worded.
     """
-    rows, key, listed = _best_reading(source, keys)
-    if not listed:
-        example = f", such as {min(keys)!r}" if keys else ""
-        cause = f"no row of two columns names a {columns.key} of the trees{example}"
-        raise MalformedError(cause, source.name)
-    column = None
-    if any(sum(map(bool, cells)) > 2 for _, cells in listed):
-        header = [cells for number, cells in rows if number < listed[0][0]][-1:]
-        column = _value_column(header, listed, key, columns)
-        if column is None:
-            column = key + 1 if any(any(cells[key + 1 :]) for _, cells in listed) else key - 1
-            notice(
-                f"{source.name}: column {column + 1} is read as the {columns.value}; to choose "
-                f"another, head it {columns.value!r}"
-            )
+
+    def merit(reading: _Reading) -> tuple[int, int]:
+        found = {key: value for _, key, value in reading.pairs}
+        return len(found), sum(value in columns.values for value in found.values())
+
+    lines = [
+        (number, line)
+        for number, line in enumerate(source.text.split("\n"), 1)
+        if line.strip() and not line.startswith("sep=")
+    ]
+    best = max(_readings(lines, source.text, keys, columns), key=merit)
+    if best.choice:
+        notice(f"{source.name}: {best.choice}")
     table: dict[str, str] = {}
-    for number, cells in listed:
-        name, others = cells[key], cells[:key] + cells[key + 1 :]
-        value = "".join(others if column is None else cells[column : column + 1])
+    for number, name, value in best.pairs:
         if not value or _SPREADSHEET_ERROR.fullmatch(value):
             cause = f"the {columns.key} {name!r} has {repr(value) if value else 'nothing'}"
             raise InputError(f"{cause} for its {columns.value}", f"{source.name}:{number}")
@@ -52,56 +55,109 @@ def read_pairs(
     return table
 
 
-def _best_reading(source: Source, keys: Collection[str]) -> tuple[list[_Row], int, list[_Row]]:
-    """All rows, the column of the keys, and the rows that have a key there."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(source.text.split("\n"), 1)
-        if line.strip() and not line.startswith("sep=")
-    ]
-    best: tuple[list[_Row], int, list[_Row]] = ([], 0, [])
-    most = 0
-    for delimiter in _DELIMITERS:
-        if delimiter not in source.text:
-            continue
-        rows = [(number, _cells(line, delimiter)) for number, line in lines]
-        if all(sum(map(bool, cells)) <= 2 for _, cells in rows):  # empty cells are only padding
-            rows = [(n, sorted(cells, key=lambda cell: not cell)) for n, cells in rows]
-        wide = [row for row in rows if len(row[1]) > 1]
-        found = {(i, cell) for _, cells in wide for i, cell in enumerate(cells) if cell in keys}
-        for key, count in sorted(Counter(column for column, _ in found).items()):
-            if count > most:
-                listed = [row for row in wide if len(row[1]) > key and row[1][key] in keys]
-                best, most = (rows, key, listed), count
-    return best
+def _readings(
+    lines: list[tuple[int, str]], text: str, keys: Collection[str], columns: Columns
+) -> Iterator[_Reading]:
+    """Of two that are as good, the earlier is taken."""
+    yield _Reading(by_lines(lines, keys, strictly=True))
+    for delimiter in "\t;,":
+        if delimiter in text:
+            rows = [(number, _cells(line, delimiter)) for number, line in lines]
+            yield _Reading(by_headings(rows, keys, columns))
+            yield _by_columns(rows, keys, columns)
+    if " " in text:
+        yield from _parted_by_spaces(lines, keys, columns)
+    yield _Reading(by_lines(lines, keys, strictly=False))
+    if ":" in text:
+        yield _by_columns([(number, line.rsplit(":", 1)) for number, line in lines], keys, columns)
+
+
+def _parted_by_spaces(
+    lines: list[tuple[int, str]], keys: Collection[str], columns: Columns
+) -> Iterator[_Reading]:
+    """A name may hold spaces too, so a header decides how many columns there are."""
+
+    def rows(width: int) -> list[_Row]:
+        return [(number, _cells(line, " ", width)) for number, line in lines]
+
+    words = rows(0)
+    first = next((i for i, (_, cells) in enumerate(words) if any(c in keys for c in cells)), 0)
+    if first and re.search(columns.headings, lines[first - 1][1], re.I):
+        numbered = words[first][1][0].isdigit() and words[first][1][0] not in keys
+        width = len(words[first - 1][1])
+        width += numbered and min(len(cells) for _, cells in words[first:]) > width
+        yield _by_columns(rows(width), keys, columns)
+    narrow = _by_columns(rows(2), keys, columns)
+    if narrow.pairs and all(" " in value for _, _, value in narrow.pairs) and not columns.values:
+        narrow = narrow._replace(
+            choice=f"all after the {columns.key} is read as the {columns.value}"
+        )
+    yield narrow
+    yield _by_columns(words, keys, columns)
+
+
+def _by_columns(rows: list[_Row], keys: Collection[str], columns: Columns) -> _Reading:
+    if all(sum(map(bool, cells)) <= 2 for _, cells in rows):  # empty cells are only padding
+        rows = [(number, sorted(cells, key=lambda cell: not cell)) for number, cells in rows]
+    wide = [row for row in rows if len(row[1]) > 1]
+    found = {(index, cell) for _, cells in wide for index, cell in enumerate(cells) if cell in keys}
+    if not found:
+        return _Reading([])
+    key = min(Counter(index for index, _ in found).items(), key=lambda item: (-item[1], item[0]))[0]
+    listed = [row for row in wide if len(row[1]) > key and row[1][key] in keys]
+    if all(sum(map(bool, cells)) <= 2 for _, cells in listed):
+        return _Reading([(n, c[key], "".join(c[:key] + c[key + 1 :])) for n, c in listed])
+    header = [cells for number, cells in rows if number < listed[0][0]][-1:]
+    column, choice = _value_column(header[0] if header else [], listed, key, columns)
+    return _Reading([(n, c[key], "".join(c[column : column + 1])) for n, c in listed], choice)
 
 
 def _value_column(
-    header: list[list[str]], listed: list[_Row], key: int, columns: Columns
-) -> int | None:
-    """The column of known values, or with the right heading, or the only one with names."""
+    header: list[str], listed: list[_Row], key: int, columns: Columns
+) -> tuple[int, str]:
+    """The column with known values; else with names that differ, and the likeliest heading."""
     width = max(len(cells) for _, cells in listed)
     texts = {
         column: [cells[column] for _, cells in listed if column < len(cells) and cells[column]]
         for column in range(width)
         if column != key
     }
-    known = {column: sum(t in columns.values for t in own) for column, own in texts.items()}
-    if max(known.values()):
-        return max(known, key=known.__getitem__)
-    for headings in header:
-        # R leaves out the heading of the row numbers.
-        numbered = len(headings) == width - 1 and "".join(texts.get(0, "")).isdigit()
-        for match in (re.fullmatch, re.search):
-            for column, heading in enumerate(headings, numbered):
-                if column in texts and match(columns.headings, heading, re.I):
-                    return column
-    filled = [c for c, own in texts.items() if own and (c or not "".join(own).isdigit())]
-    return filled[0] if len(filled) == 1 else None
+    numbered = "".join(texts.get(0, "")).isdigit()
+    header = (
+        [""] * (numbered and len(header) == width - 1) + header + [""] * width
+    )  # as R writes it
+    candidates = [column for column, own in texts.items() if own and (column or not numbered)]
+    likely, unlikely = columns.headings, r"famil|group|cluster|^h?og$|type|chrom"
+
+    def merit(column: int) -> tuple[int, ...]:
+        own, heading = texts[column], header[column]
+        patterns = (f"^{columns.value}(?:.?name)?$", f"^(?:{likely})(?:.?name)?$", likely)
+        return (
+            sum(text in columns.values for text in own),
+            len(own) == len(listed),
+            len(set(own)) > 1 or len(own) == 1,
+            *(bool(re.search(pattern, heading, re.I)) for pattern in patterns[:2]),
+            not re.search(unlikely, heading, re.I),
+            bool(re.search(likely, heading, re.I)),
+            not all(re.fullmatch(r"[-+\d.eE]+", text) for text in own),
+            len(set(own)) < len(own),
+            column > key,
+        )
+
+    column = max(candidates or texts, key=merit)
+    if len(candidates) < 2:
+        return column, ""
+    heading = f" ({header[column]!r})" if header[column] else ""
+    other = (
+        ""
+        if merit(column)[0] or merit(column)[3]
+        else f"; to choose another, head it {columns.value!r}"
+    )
+    return column, f"column {column + 1}{heading} is read as the {columns.value}{other}"
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    """The cells of a row, without quotes and padding."""
+def _cells(line: str, delimiter: str, width: int = 0) -> list[str]:
+    """The cells of a row, without quotes and padding. Spaces part at most `width` of them."""
     if '"' in line:
         import csv
 
@@ -110,17 +166,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
         except csv.Error:
             cells = []
     else:
-        cells = line.split(None, 1) if delimiter == " " else line.split(delimiter)
+        cells = line.split(None, width - 1) if delimiter == " " else line.split(delimiter)
     trimmed = [cell.strip() for cell in cells]
-    return [cell[1:-1] if re.fullmatch("'.+'", cell) else cell for cell in trimmed]
-
-
-class Columns(NamedTuple):
-    """What a table's two columns hold."""
-
-    key: str
-    value: str
-    headings: str
-    """A pattern for the heading of the values, to find them in a wider table."""
-    values: Collection[str] = ()
-    """Values that are known to be right, for the same purpose."""
+    return [
+        cell[1:-1] if len(cell) > 2 and cell[0] == "'" == cell[-1] else cell for cell in trimmed
+    ]

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import BinaryIO
+from typing import IO
 
 import attrs
 
@@ -16,7 +16,7 @@ from refimpl.errors import LimitError, MalformedError, UsageError
 MAX_INPUT_BYTES = 1 << 30
 MAX_DECOMPRESSED_BYTES = 1 << 30
 
-_COMPRESSORS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
+_COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive, or an Excel or Word file",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -35,7 +35,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 @attrs.frozen
 class Source:
-    """A decoded text with `\\n` line ends, and the name by which the user knows it."""
+    """A decoded `text` with `\\n` line ends, and the `name` by which the user knows it."""
 
     name: str
     text: str = attrs.field(repr=False)
@@ -62,34 +62,46 @@ def source_from_text(name: str, text: str) -> Source:
     return source
 
 
-def read_stream(
-    name: str, stream: BinaryIO, encoding: str | None, notice: Callable[[str], None]
+def read_bytes(name: str, stream: IO[bytes]) -> bytes:
+    data = read_at_most(stream, MAX_INPUT_BYTES, "input size", name)
+    return decompressed(name, data, MAX_DECOMPRESSED_BYTES)
+
+
+def is_archive(data: bytes) -> bool:
+    return data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]
+
+
+def source_from_bytes(
+    name: str, data: bytes, encoding: str | None, notice: Callable[[str], None]
 ) -> Source:
-    data = _read_at_most(stream, MAX_INPUT_BYTES, "input size", name)
-    for magic, module in _COMPRESSORS.items():
-        if re.match(magic, data):
-            data = _decompress(name, data, module)
-            break
     for magic, kind in _FOREIGN.items():
         if data.startswith(magic):
             raise MalformedError(f"this is {kind}; save it as plain text", name)
     return source_from_text(name, _decode(name, data, encoding, notice))
 
 
-def _read_at_most(stream: BinaryIO, limit: int, what: str, name: str) -> bytes:
+def read_at_most(stream: IO[bytes], room: int, what: str, name: str) -> bytes:
     blocks, size = [], 0
     while block := stream.read(1 << 20):
         size += len(block)
-        if size > limit:
-            raise LimitError(f"over the limit on {what}, {limit >> 20} MiB", name)
+        if size > room:
+            raise too_large(what, name)
         blocks.append(block)
     return b"".join(blocks)
 
 
-def _decompress(name: str, data: bytes, module: str) -> bytes:
+def too_large(what: str, name: str) -> LimitError:
+    limit = MAX_INPUT_BYTES if what == "input size" else MAX_DECOMPRESSED_BYTES
+    return LimitError(f"over the limit on {what}, {limit >> 20} MiB", name)
+
+
+def decompressed(name: str, data: bytes, room: int) -> bytes:
+    module = next((module for magic, module in _COMPRESSORS.items() if data.startswith(magic)), "")
+    if not module or (module == "bz2" and data[4:10] != b"1AY&SY"):
+        return data
     try:
         with import_module(module).open(io.BytesIO(data)) as stream:
-            return _read_at_most(stream, MAX_DECOMPRESSED_BYTES, "decompressed size", name)
+            return read_at_most(stream, room, "decompressed size", name)
     except LimitError:
         raise
     except Exception as error:  # each decompressor has exceptions of its own

@@ -203,7 +203,7 @@ def refuse_unused_options(name: str, algorithm: str, options: Mapping[str, Any])
 
 
 def read_trees(trees: TreeInput, encoding: str | None = None) -> list[Tree]:
-    """The trees in Newick or NEXUS text, a file, a folder, or several of these.
+    """The trees in a text, a file, a folder or an archive, or in several of these.
 
     >>> read_trees("((a,b),c);")[0].leaf_labels
     ('a', 'b', 'c')

@@ -10,7 +10,7 @@ from refimpl.errors import LimitError
 from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
 from refimpl.tree_tools import binary_versions
-from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance import Instance, Sample
 from refimpl_reconcile.instance.automaton import Arc
 from refimpl_reconcile.solution import (
     Reconciliation,
@@ -42,7 +42,9 @@ class Enumeration:
         self._budget = min((arc.cost for arc in self._automaton.moves[0]), default=0)
         self.optimal: list[tuple[Tree, Steps]] = []
         """Each optimal scenario, with the tree that it embeds."""
-        versions = list(binary_versions(given))
+        versions = list(
+            given.amalgamations() if isinstance(given, Sample) else binary_versions(given)
+        )
         while True:
             self._beyond: list[int] = []
             for self._tree in versions:

@@ -8,12 +8,15 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from refimpl.answers import member, number, parse_one_tree, typed
+from refimpl.context import Context
+from refimpl.costs import FORBIDDEN
 from refimpl.errors import RuleError
 from refimpl.plugin import Json
 from refimpl.tree import Tree
 from refimpl_reconcile.definition.claims import Claims
 from refimpl_reconcile.definition.correspondence import branches_by_name, require_version_of
 from refimpl_reconcile.definition.derivation import Derived, Referee
+from refimpl_reconcile.definition.least_cost import LeastCost
 from refimpl_reconcile.instance import Instance
 from refimpl_reconcile.instance.vocabulary import USUAL_KEYS
 
@@ -36,12 +39,16 @@ class Family(NamedTuple):
 
 
 def families_of(instance: Instance, answer: Json) -> Iterator[Family]:
-    records, trees = member(answer, "families", list), instance.families.trees
+    records = member(answer, "families", list)
+    trees = dict(zip(instance.families.numbers, instance.families.trees))
+    for skipped in _skipped(instance, answer).intersection(trees):
+        if not _is_bad(instance, trees.pop(skipped)):
+            raise RuleError("R5", "the family is dropped, but has a scenario", f"family {skipped}")
     if len(records) != len(trees):
         raise RuleError("R5", f"there are {len(trees)} gene trees, but {len(records)} scenarios")
     branches = branches_by_name(instance.species, answer)
     referee = None
-    for number_, given, record in zip(instance.families.numbers, trees, records):
+    for (number_, given), record in zip(trees.items(), records):
         place, tree = f"family {number_}", given
         if "tree" in typed(record, dict, place):
             tree = parse_one_tree(member(record, "tree", str, place), f"{place}.tree")
@@ -50,6 +57,17 @@ def families_of(instance: Instance, answer: Json) -> Iterator[Family]:
         if referee is None or referee.automaton is not automaton:
             referee = Referee(instance, automaton)
         yield Family(given, tree, record, place, referee, branches)
+
+
+def _skipped(instance: Instance, answer: Json) -> set[int]:
+    dropped = (
+        typed(answer.get("dropped", []), list, "dropped") if instance.families.skips_bad else []
+    )
+    return {member(row, "number", int, "dropped") for row in dropped}
+
+
+def _is_bad(instance: Instance, tree: Tree) -> bool:
+    return LeastCost(instance, Context()).of(tree) == FORBIDDEN
 
 
 def check(instance: Instance, answer: Json) -> Fraction | None:

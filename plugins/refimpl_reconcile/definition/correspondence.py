@@ -9,7 +9,7 @@ from refimpl.answers import member, parse_one_tree, typed
 from refimpl.errors import RuleError, listing
 from refimpl.plugin import Json
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import SpeciesTree
+from refimpl_reconcile.instance import Sample, SpeciesTree
 
 
 def branches_by_name(species: SpeciesTree, answer: Json) -> dict[str, int]:
@@ -46,8 +46,21 @@ def require_version_of(given: Tree, claimed: Tree, place: str) -> None:
     if expected != found:
         odd = listing(sorted((expected - found) + (found - expected)))
         raise RuleError("R1", f"the genes differ from those given: {odd}", place)
-    if not _Refinement(given, claimed).holds():
+    if isinstance(given, Sample):
+        _require_amalgamation(given, claimed, place)
+    elif not _Refinement(given, claimed).holds():
         raise RuleError("R7", "the tree is no rooting or resolution of the one given", place)
+
+
+def _require_amalgamation(given: Sample, claimed: Tree, place: str) -> None:
+    bits = {gene: 1 << number for number, gene in enumerate(given.leaf_labels)}
+    clades: list[int] = []
+    for label, below in zip(claimed.labels, claimed.children):
+        sides = [clades[child] for child in below]
+        clades.append(sum(sides) or bits[label])
+        if below and min(sides) not in given.splits.get(clades[-1], ()):
+            genes = listing(gene for gene, bit in bits.items() if bit & clades[-1])
+            raise RuleError("R10", f"no tree of the sample splits {genes} in this way", place)
 
 
 class _Refinement:

@@ -6,22 +6,24 @@ It shares no code with the solvers, and is several times slower.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TypeVar, Union
+from functools import cache
+from typing import Union
 
 from refimpl.context import Context
 from refimpl.costs import FORBIDDEN, Price
 from refimpl.errors import LimitError
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Instance
+from refimpl.tree_tools import at_each_root
+from refimpl_reconcile.instance import Instance, Sample
 
 __all__ = ["LeastCost", "duplications_and_losses"]
 
 MAX_POLYTOMY = 10
 
-Value = TypeVar("Value")
 _Row = list[Union[int, float]]
+_Rows = tuple[list[int], list[int]]
 
 
 class LeastCost:
@@ -32,16 +34,17 @@ class LeastCost:
 
     def of(self, tree: Tree) -> Price:
         """Without the tree's weight. FORBIDDEN if the family has no scenario."""
-        return self._by_lemma_1(tree) if self._instance.rules.is_linear else self._by_rules(tree)
+        by_lemma = self._instance.rules.is_linear and not isinstance(tree, Sample)
+        return self._by_lemma_1(tree) if by_lemma else self._by_rules(tree)
 
     def _by_rules(self, tree: Tree) -> Price:
         """Rule E4. A value is two rows: for the node's own event, and for its edge too."""
         automaton, homes = self._instance.automaton(tree), self._instance.homes(tree)
-        if max(map(len, tree.children)) > MAX_POLYTOMY:
+        if not isinstance(tree, Sample) and max(map(len, tree.children)) > MAX_POLYTOMY:
             raise LimitError(f"over the limit on a polytomy, {MAX_POLYTOMY} children", tree.place)
         never = max(1 << 58, automaton.dearest << 40)
 
-        def along_edge(at_node: list[int]) -> tuple[list[int], list[int]]:
+        def along_edge(at_node: list[int]) -> _Rows:
             self._context.check_time()
             row, before = list(at_node), None
             while row != before:
@@ -51,27 +54,32 @@ class LeastCost:
                         row[place] = min(row[place], arc.cost + row[arc.to[0]])
             return at_node, row
 
-        def leaf(node: int) -> tuple[list[int], list[int]]:
+        def leaf(node: int) -> _Rows:
             ends = automaton.ends.get(homes[node], {})
             return along_edge(
                 [ends[p].cost if p in ends else never for p in range(len(automaton.places))]
             )
 
-        def joined(parts: list[tuple[list[int], list[int]]]) -> tuple[list[int], list[int]]:
+        def split(ways: Iterable[tuple[_Rows, _Rows]]) -> _Rows:
+            at_node = [never] * len(automaton.places)
+            for (_, left), (_, right) in ways:
+                for place in automaton.node_places:
+                    for arc in automaton.splits[place]:
+                        cost = arc.cost + left[arc.to[0]] + right[arc.to[1]]
+                        at_node[place] = min(at_node[place], cost)
+            return along_edge(at_node)
+
+        def joined(parts: list[_Rows], sides: Mapping[int, Sequence[int]] | None = None) -> _Rows:
             """For each set of the parts, as bits, the least over the ways to split it in two."""
             of_set = {1 << index: part for index, part in enumerate(parts)}
-            for whole in (bits for bits in range(1, 1 << len(parts)) if bits & (bits - 1)):
-                at_node = [never] * len(automaton.places)
-                for side in (s for s in range(1, whole) if s & whole == s and s < whole - s):
-                    left, right = of_set[side][1], of_set[whole - side][1]
-                    for place in automaton.node_places:
-                        for arc in automaton.splits[place]:
-                            cost = arc.cost + left[arc.to[0]] + right[arc.to[1]]
-                            at_node[place] = min(at_node[place], cost)
-                of_set[whole] = along_edge(at_node)
+            for whole, own in (sides or _all_splits(len(parts))).items():
+                of_set[whole] = split((of_set[side], of_set[whole - side]) for side in own)
             return of_set[(1 << len(parts)) - 1]
 
-        roots = _at_each_root(tree, leaf, joined)
+        if isinstance(tree, Sample):
+            roots = [joined(list(map(leaf, tree.leaves)), tree.splits)]
+        else:
+            roots = list(at_each_root(tree, leaf, joined))
         least = min(min(at_node) if automaton.starts_anywhere else row[0] for at_node, row in roots)
         return Fraction(least, automaton.scale) if least < never // 2 else FORBIDDEN
 
@@ -94,7 +102,7 @@ class LeastCost:
                 shares[images] = _resolved(species, images, dup, loss)
             return shares[images][0], shares[images][1] + sum(cost for _, cost in parts)
 
-        image, least = min(_at_each_root(tree, lambda leaf: (leaf_of[homes[leaf]], 0), joined))
+        image, least = min(at_each_root(tree, lambda leaf: (leaf_of[homes[leaf]], 0), joined))
         least += loss * _meeting(species, image, species.root)[1] * (rules.losses == "root")
         if any(
             least >= whole
@@ -105,22 +113,10 @@ class LeastCost:
         return Fraction(least, scale) + rules.linear_constant(len(homes), len(set(homes.values())))
 
 
-def _at_each_root(
-    tree: Tree, leaf: Callable[[int], Value], joined: Callable[[list[Value]], Value]
-) -> Iterator[Value]:
-    """The value of the whole tree; if it is unrooted, once for the root at each inner node."""
-    below: list[Value] = []
-    for node, children in enumerate(tree.children):
-        below.append(joined([below[child] for child in children]) if children else leaf(node))
-    yield below[-1]
-    above: dict[int, list[Value]] = {tree.root: []}
-    for node in range(tree.root, -1, -1) if tree.rooted is False else ():
-        if children := tree.children[node]:
-            around = [below[child] for child in children] + above.pop(node)
-            yield joined(around)
-            for index, child in enumerate(children):
-                if tree.children[child]:
-                    above[child] = [joined(around[:index] + around[index + 1 :])]
+@cache
+def _all_splits(parts: int) -> dict[int, list[int]]:
+    sets = [bits for bits in range(1, 1 << parts) if bits & (bits - 1)]
+    return {whole: [s for s in range(1, whole) if s & whole == s < whole - s] for whole in sets}
 
 
 def _resolved(species: Tree, images: Sequence[int], dup: int, loss: int) -> tuple[int, int]:

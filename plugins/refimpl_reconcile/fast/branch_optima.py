@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from refimpl.context import Context
 from refimpl_reconcile.fast.branches import Branches
@@ -27,11 +27,9 @@ from refimpl_reconcile.solution import Step
 class BranchOptima(Optima):
     """A place is a column of the rows, or the cell of the extinct lineage."""
 
-    def __init__(
-        self, graph: GeneGraph, homes: Sequence[int], table: Branches, context: Context
-    ) -> None:
+    def __init__(self, graph: GeneGraph, table: Branches, context: Context) -> None:
         self._table = table
-        super().__init__(graph, homes, table, table.scale, context)
+        super().__init__(graph, table, table.scale, context)
 
     def choices(self, state: State) -> Iterator[Choice]:
         part, cell = state

@@ -42,16 +42,12 @@ class Rows(Protocol):
 class Optima(ABC):
     """Every optimal scenario is one way of making a choice at START and in each state reached."""
 
-    def __init__(
-        self, graph: GeneGraph, homes: Sequence[int], rows: Rows, scale: int, context: Context
-    ) -> None:
+    def __init__(self, graph: GeneGraph, rows: Rows, scale: int, context: Context) -> None:
         if len(graph.splits) * rows.size > MAX_CELLS:
             cause = f"over the limit on gene nodes × places, {MAX_CELLS:,}"
             raise LimitError(cause, graph.tree.place)
         self.graph = graph
-        self._homes = [
-            -1 if splits else homes[node] for node, splits in zip(graph.nodes, graph.splits)
-        ]
+        self._homes = graph.homes
         self._rows: list[Row] = []
         for part, splits in enumerate(graph.splits):
             if part % 64 == 0 or len(splits) > 3:
@@ -75,13 +71,12 @@ class RuleOptima(Optima):
     def __init__(
         self,
         graph: GeneGraph,
-        homes: Sequence[int],
         recurrence: Recurrence,
         species: SpeciesTree,
         context: Context,
     ) -> None:
         self._recurrence, self._automaton, self._species = recurrence, recurrence.automaton, species
-        super().__init__(graph, homes, recurrence, self._automaton.scale, context)
+        super().__init__(graph, recurrence, self._automaton.scale, context)
 
     def choices(self, state: State) -> Iterator[Choice]:
         return self._first_choices() if state[0] < 0 else self._choices_in(state[0], state[1])

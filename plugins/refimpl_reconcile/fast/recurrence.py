@@ -23,7 +23,7 @@ class Recurrence:
     """
 
     def __init__(self, automaton: Automaton) -> None:
-        self.automaton = automaton
+        self.automaton, self.scale = automaton, automaton.scale
         self.never = max(WORD_NEVER, automaton.dearest << 40)
         self._sign_bit = self.never.bit_length() + 3
         ending = {place for ends in automaton.ends.values() for place in ends}

@@ -14,6 +14,7 @@ from refimpl.ancestry import Ancestry
 from refimpl.context import Context
 from refimpl.tree import Tree
 from refimpl_reconcile.fast.polytomy import Polytomy
+from refimpl_reconcile.instance import Sample
 
 
 class Scorer:
@@ -55,6 +56,9 @@ class Scorer:
 
     def cost(self, tree: Tree, homes: Sequence[int], context: Context) -> int:
         depths = self.depths_for(homes)
+        if isinstance(tree, Sample):
+            image, cost, _ = self._amalgamated(tree, homes)[tree.everything]
+            return cost + (self.loss * depths[image] if self.losses == "root" else 0)
         images, costs = self._from_below(tree, homes, context)
         cost = (
             costs[-1]
@@ -66,6 +70,9 @@ class Scorer:
     def settled(self, tree: Tree, homes: Sequence[int], context: Context) -> Tree:
         """The first rooting and resolution of least cost."""
         self.depths_for(homes)
+        if isinstance(tree, Sample):
+            best = self._amalgamated(tree, homes)
+            return tree.with_splits({clade: part for clade, (_, _, part) in best.items()})
         if tree.rooted is False:
             home_of = {tree.labels[leaf]: homes[leaf] for leaf in tree.leaves}
             _, node, at_node = self._best_root(
@@ -87,6 +94,18 @@ class Scorer:
         if len(children) > len(tree):
             tree = tree.rebuilt(children, tree.root)
         return attrs.evolve(tree, rooted=None)
+
+    def _amalgamated(self, tree: Sample, homes: Sequence[int]) -> dict[int, tuple[int, int, int]]:
+        """The image, the least cost and the best split of each clade."""
+        best = {1 << number: (homes[leaf], 0, 0) for number, leaf in enumerate(tree.leaves)}
+        for clade, parts in tree.splits.items():
+            for part in parts:
+                (first, one, _), (second, other, _) = best[part], best[clade ^ part]
+                image = self.species.lca(first, second)
+                cost = one + other + self._pair(first, second, image)
+                if part == parts[0] or cost < best[clade][1]:
+                    best[clade] = image, cost, part
+        return best
 
     def _from_below(
         self, tree: Tree, homes: Sequence[int], context: Context

@@ -10,7 +10,7 @@ from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
 from refimpl_reconcile.fast.branch_optima import BranchOptima
 from refimpl_reconcile.fast.branches import Branches, has_free_circle
-from refimpl_reconcile.fast.gene_graph import GeneGraph
+from refimpl_reconcile.fast.gene_graph import GeneGraph, is_too_wide
 from refimpl_reconcile.fast.optima import Optima, RuleOptima
 from refimpl_reconcile.fast.recurrence import Recurrence
 from refimpl_reconcile.fast.scenarios import Scenarios, first_choices, steps_of
@@ -40,12 +40,13 @@ class Solver:
         self._latest: tuple[list[bool] | None, Table] | None = None
 
     def optima(self, tree: Tree, context: Context) -> Optima:
-        graph, homes, rows = GeneGraph(tree), self.instance.homes(tree), self._rows(tree)
+        """For a tree that is not too wide."""
+        graph, rows = GeneGraph(tree, self.instance.homes(tree)), self._rows(tree)
         if isinstance(rows, Tubes):
-            return TubeOptima(graph, homes, rows, context)
+            return TubeOptima(graph, rows, context)
         if isinstance(rows, Branches):
-            return BranchOptima(graph, homes, rows, context)
-        return RuleOptima(graph, homes, rows, self.instance.species, context)
+            return BranchOptima(graph, rows, context)
+        return RuleOptima(graph, rows, self.instance.species, context)
 
     def _rows(self, tree: Tree) -> Table:
         instance, living, fixed = self.instance, self.instance.living(tree), self._fixed
@@ -58,36 +59,43 @@ class Solver:
                 self._latest = living, Recurrence(instance.automaton(tree))
         return self._latest[1]
 
-    def settled(self, index: int, context: Context) -> Tree:
-        """The family's tree, rooted and resolved at least cost."""
-        instance = self.instance
-        tree = instance.families.trees[index]
+    def settled(self, tree: Tree, context: Context) -> tuple[Tree, Fraction | None]:
+        """The tree, rooted and resolved at least cost; or else as well as can be, with a bound."""
         if is_settled(tree):
-            return tree
+            return tree, None
+        instance, homes = self.instance, self.instance.homes(tree)
+        if not instance.rules.is_linear and not is_too_wide(tree, homes):
+            return self._best_version(tree, context)[0], None
+        dup, loss = 2, 1
         if instance.rules.is_linear:  # polytomies of any size are easy here
             dup, loss, _ = instance.rules.whole_costs(len(tree) * len(instance.species.tree))
-            scorer = Scorer(instance.species.ancestry, dup, loss, instance.rules.losses)
-            return scorer.settled(tree, instance.homes(tree), context)
-        optima, _ = self.feasible_optima(tree, index, context)
-        splits = {
-            step.node: (after[0][0], after[1][0])
-            for step, after in first_choices(optima)
-            if step and len(after) == 2
-        }
-        return optima.graph.tree_of(next(iter(splits)), splits)
+        scorer = Scorer(instance.species.ancestry, dup, loss, instance.rules.losses)
+        resolved = scorer.settled(tree, homes, context)
+        if instance.rules.is_linear:
+            return resolved, None
+        from refimpl_reconcile.fast.wide_polytomy import improved, lower_bound
 
-    def feasible_optima(self, tree: Tree, index: int, context: Context) -> tuple[Optima, Fraction]:
+        rows = self._rows(tree)
+        bound = Fraction(lower_bound(tree, homes, rows, context), rows.scale)
+        return improved(tree, resolved, lambda t: self._best_version(t, context), context), bound
+
+    def _best_version(self, tree: Tree, context: Context) -> tuple[Tree, Fraction | None]:
         optima = self.optima(tree, context)
-        if optima.cost is None:
-            raise no_scenario(self.instance, index)
-        return optima, optima.cost
+        if is_settled(tree) or optima.cost is None:
+            return tree, optima.cost
+        at_nodes = [
+            (step, after) for step, after in first_choices(optima) if step and len(after) != 1
+        ]
+        splits = ([part for part, _ in after] for _, after in at_nodes)
+        return optima.graph.tree_of(at_nodes[0][0].node, splits), optima.cost
 
 
 def solve(instance: Instance, context: Context, tuned: bool = True) -> Reconciliation:
     """Dynamic programming over the gene tree and the model's places.
 
-    Domain: any event model; exact. Complexity: O(gene nodes × rules) a family. Source: Doyon et
-    al. (2010) for time slices, and Bansal, Alm and Kellis (2012) for undated transfers.
+    Domain: any event model; exact, but for a polytomy of more than 10 children that differ.
+    Complexity: O(gene nodes × rules) a family. Source: Doyon et al. (2010) for time slices, and
+    Bansal, Alm and Kellis (2012) for undated transfers.
 
     >>> from refimpl_reconcile import reconcile
     >>> int(reconcile("((a,c),b);", "((a,b),c);", model="undated", losses="lca").cost)
@@ -98,11 +106,14 @@ def solve(instance: Instance, context: Context, tuned: bool = True) -> Reconcili
 
 def _solve_family(solver: Solver, index: int, context: Context) -> Json:
     instance = solver.instance
-    tree = solver.settled(index, context)
-    optima, cost = solver.feasible_optima(tree, index, context)
-    record = family_record(
-        instance.families.trees[index], tree, cost, steps_of(first_choices(optima))
-    )
+    given = instance.families.trees[index]
+    tree, bound = solver.settled(given, context)
+    optima = solver.optima(tree, context)
+    if optima.cost is None:
+        raise no_scenario(instance, index)
+    record = family_record(given, tree, optima.cost, steps_of(first_choices(optima)))
+    if bound is not None and bound < optima.cost:
+        record["lower_bound"] = str(bound)
     if instance.explores:
         scenarios = Scenarios(optima, context)
         random = context.random("sample", index)
@@ -123,5 +134,8 @@ def _solve_family(solver: Solver, index: int, context: Context) -> Json:
 
 
 ALGORITHM = Algorithm(
-    solve, "dynamic programming over the model's places", exact=True, domain="any event model"
+    solve,
+    "dynamic programming over the model's places",
+    exact=False,
+    domain="any event model; exact but for polytomies of over 10 children that differ",
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from refimpl.context import Context
 from refimpl_reconcile.fast.gene_graph import GeneGraph
@@ -30,11 +30,9 @@ class TubeOptima(Optima):
     Each method yields the choices that cost exactly what it is given.
     """
 
-    def __init__(
-        self, graph: GeneGraph, homes: Sequence[int], tubes: Tubes, context: Context
-    ) -> None:
+    def __init__(self, graph: GeneGraph, tubes: Tubes, context: Context) -> None:
         self._tubes = tubes
-        super().__init__(graph, homes, tubes, tubes.scale, context)
+        super().__init__(graph, tubes, tubes.scale, context)
 
     def choices(self, state: State) -> Iterator[Choice]:
         part, place = state

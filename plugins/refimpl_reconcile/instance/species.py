@@ -31,7 +31,10 @@ class SpeciesTree:
         require_distinct_leaves(given, "species tree")
         _require_binary(given)
         if given.rooted is False:
-            notice("the species tree is marked [&U], and is taken as rooted where it is written")
+            notice(
+                "the species tree is marked [&U], and is taken as rooted where it is written; "
+                "--species-outgroup A,B roots it elsewhere"
+            )
         self.tree = given.restricted()
         self.sliced = sliced
         self.ancestry = Ancestry(self.tree.parents)
@@ -68,16 +71,18 @@ class SpeciesTree:
 
 
 def _require_binary(tree: Tree) -> None:
-    for node, below in enumerate(tree.children):
-        if len(below) > 2:
-            leaf = next(leaf for leaf in reversed(tree.leaves) if leaf < node)
-            where = "its root" if node == tree.root else f"a node above {tree.labels[leaf]!r}"
-            hint = ", as if it were unrooted: root it first" * (node == tree.root)
-            raise InputError(
-                f"the species tree must be rooted and binary; {where} has {len(below)} children"
-                + hint,
-                tree.place,
-            )
+    wide = [node for node, below in enumerate(tree.children) if len(below) > 2]
+    if wide:
+        leaf = next(leaf for leaf in reversed(tree.leaves) if leaf < wide[0])
+        where = "its root" if wide[0] == tree.root else f"a node above {tree.labels[leaf]!r}"
+        children = len(tree.children[wide[0]])
+        way = "'run supertree GENES --refine TREE' finds the cheapest"
+        if wide[0] == tree.root and children == 3:
+            way = f"if it is unrooted, --species-outgroup A,B roots it, or {way} root"
+        else:
+            way += " resolution"
+        cause = f"the species tree must be rooted and binary; {where} has {children} children"
+        raise InputError(f"{cause}; {way}", tree.place)
 
 
 def _branch_names(tree: Tree) -> tuple[str, ...]:

@@ -29,7 +29,8 @@ USUAL_KEYS = {key: name for name, key in PLURALS.items()}
 _BESIDE_TOTALS = """
     algorithm branches clade cost datable donor dropped extinct_branch
     families family format frequencies listed
-    listed_datable lower_bound mean model name number optimal optimal_scenarios problem recipient
+    listed_datable lower_bound mean model name number optimal optimal_scenarios problem
+    pruned_genes roots recipient
     routes sampled sampled_datable scenario scenarios scope species species_tree support trace tree
     trees version
 """

@@ -1,152 +1,183 @@
-"""Which species each gene belongs to."""
+"""Which species each gene belongs to: by an option, or by the one rule that fits every gene."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from os.path import basename
+from typing import Any, NamedTuple, Optional
 
-from refimpl.errors import InputError, UsageError, listing, suggestion
-from refimpl.reader import Columns, Reader
+from refimpl.errors import InputError, UsageError, suggestion
+from refimpl.reader import Columns, Reader, Source
 from refimpl.tree import Tree
+from refimpl.tree_tools import nhx_value
+from refimpl_reconcile.read.gene_files import Entry
 from refimpl_reconcile.read.options import GeneOptions
+from refimpl_reconcile.read.species_hints import option_that_works
+from refimpl_reconcile.read.species_names import SpeciesNames
 
-_SEPARATORS = "_|@.-: /"
+Homes = list[Optional[str]]
+"""For each leaf of a family, the name that it gives for its species; None if it gives none."""
 
 
-def species_of_genes(
-    trees: Sequence[Tree],
-    options: GeneOptions,
-    reader: Reader,
-    known: Collection[str] | None,
-) -> dict[str, str]:
-    """The species of every leaf label. It must be one of `known`, if those are given."""
+class Rule(NamedTuple):
+    homes: Callable[[Entry], Homes]
+    lack: Callable[[str], str]
+    """Why a gene gives no name, as the end of a sentence."""
+
+
+def species_rule(
+    entries: Sequence[Entry], options: GeneOptions, reader: Reader, known: SpeciesNames | None
+) -> Rule:
     given = {"map": options.species_map, "sep": options.species_sep, "regex": options.species_regex}
     ways = [way for way, value in given.items() if value is not None]
     if len(ways) > 1:
         raise UsageError(f"give only one of --species-{ways[0]} and --species-{ways[1]}")
-    places = {label: tree.place for tree in reversed(trees) for label in tree.leaf_labels}
-    genes = sorted(places)
     if options.species_map is not None:
-        species_of = _by_table(genes, options.species_map, reader, known, places)
-    elif options.species_sep is not None:
-        species_of = _by_separator(genes, options.species_sep, known, places)
-    elif options.species_regex is not None:
-        species_of = _by_pattern(genes, options.species_regex, places)
+        return _Maps(entries, options.species_map, reader, known).rule()
+    if options.species_sep is not None:
+        return _by_separator(entries, options.species_sep, known)
+    if options.species_regex is not None:
+        return _by_pattern(options.species_regex)
+    unmapped = [entry for entry in entries if entry.mapping is None]
+    if known is None and unmapped and all(entry.is_listed for entry in unmapped):
+        reader.notice("in a family without a mapping, the species is the text before the first '_'")
+        other = _by_separator(unmapped, "_", None)
     else:
-        species_of = {gene: gene for gene in genes}
-    if known is None:
-        _warn_of_doubtful_species(trees, species_of, reader)
-        return species_of
-    strangers = [gene for gene in genes if species_of[gene] not in known]
-    if strangers:
-        species = species_of[strangers[0]]
-        subject = "" if species == strangers[0] else f"is of the species {species!r}, which "
-        hint = _option_hint(genes, known) or suggestion(species, known)
-        if not hint and not ways:
-            hint = "; --species-map, --species-sep or --species-regex can say what its species is"
-        raise _unmapped(strangers, f"{subject}is not in the species tree{hint}", places)
-    return species_of
+        other = _unasked(unmapped, reader, known)
+    if len(unmapped) == len(entries):
+        return other
+    mapped = _Maps(entries, [], reader, known).rule()
+    return Rule(
+        lambda entry: (other if entry.mapping is None else mapped).homes(entry), mapped.lack
+    )
 
 
-def _unmapped(genes: list[str], cause: str, places: Mapping[str, str]) -> InputError:
-    others = f" (likewise {listing(map(repr, genes[1:]), 5)})" if len(genes) > 1 else ""
-    return InputError(f"the gene {genes[0]!r} {cause}{others}", places[genes[0]])
+def _by_name(find: Callable[[str], str | None], lack: str = "") -> Rule:
+    return Rule(lambda entry: list(map(find, entry.trees[0].leaf_labels)), lambda gene: lack)
 
 
-def _by_table(
-    genes: list[str],
-    value: Any,
-    reader: Reader,
-    known: Collection[str] | None,
-    places: Mapping[str, str],
-) -> dict[str, str]:
-    columns = Columns("gene", "species", "species|organism|taxon|genome", known or ())
-    table = reader.pairs(value, places, columns)
-    missing = [gene for gene in genes if gene not in table]
-    if missing:
-        names = [name for name in reader.names_in(value) if name not in table]
-        if missing[0] in names:
-            cause = "has no row of its own in the species map, with one gene and one species"
-        else:
-            cause = f"is not in the species map{suggestion(missing[0], names)}"
-        raise _unmapped(missing, cause, places)
-    return table
+def _by_separator(entries: Sequence[Entry], separator: str, known: SpeciesNames | None) -> Rule:
+    if known is not None:
+        return _by_name(lambda gene: gene.partition(separator)[0])
+    genes = (gene for entry in entries for gene in entry.trees[0].leaf_labels)
+    names = {gene.partition(separator)[0] for gene in genes if separator in gene} - {""}
+
+    def lack(gene: str) -> str:
+        hint = suggestion(gene, names) or "; --species-regex can read mixed names"
+        return f"has no species before a {separator!r}{hint}"
+
+    rule = _by_name(lambda gene: name if (name := gene.partition(separator)[0]) in names else None)
+    return rule._replace(lack=lack)
 
 
-def _by_separator(
-    genes: list[str], separator: str, known: Collection[str] | None, places: Mapping[str, str]
-) -> dict[str, str]:
-    species_of = {gene: gene.partition(separator)[0] for gene in genes}
-    if known is None:
-        known = {species_of[gene] for gene in genes if separator in gene} - {""}
-        missing = [gene for gene in genes if species_of[gene] not in known]
-        if missing:
-            hint = suggestion(missing[0], known) or "; --species-regex can read mixed names"
-            raise _unmapped(missing, f"has no species before a {separator!r}{hint}", places)
-    return species_of
-
-
-def _by_pattern(
-    genes: list[str], pattern: re.Pattern[str], places: Mapping[str, str]
-) -> dict[str, str]:
+def _by_pattern(pattern: re.Pattern[str]) -> Rule:
     group = "species" if "species" in pattern.groupindex else min(pattern.groups, 1)
-    matches = {gene: pattern.search(gene) for gene in genes}
-    species_of = {gene: match[group] for gene, match in matches.items() if match and match[group]}
-    missing = [gene for gene in genes if gene not in species_of]
-    if missing:
-        raise _unmapped(missing, f"does not match --species-regex '{pattern.pattern}'", places)
-    return species_of
+    return _by_name(
+        lambda gene: (match[group] or None) if (match := pattern.search(gene)) else None,
+        f"does not match the pattern '{pattern.pattern}'",
+    )
 
 
-def _option_hint(genes: list[str], known: Collection[str]) -> str:
-    """The option under which most genes would be of known species."""
-    best, most = "", max(len(genes) // 2, sum(gene in known for gene in genes))
-    for separator in _SEPARATORS:
-        escaped = re.escape(separator)
-        guesses = {
-            f"--species-sep '{separator}'": f"^([^{escaped}]*)",
-            f"--species-regex '([^{escaped}]+)$'": f"([^{escaped}]+)$",
-            f"--species-regex '^(.+){escaped}'": f"^(.+){escaped}",
-            f"--species-regex '{escaped}(.+)'": f"{escaped}(.+)",
-        }
-        for option, pattern in guesses.items():
-            matches = map(re.compile(pattern).search, genes)
-            found = sum(match is not None and match[1] in known for match in matches)
-            if found > most:
-                best, most = f"; try {option}", found
-    return best
+def _unasked(entries: Sequence[Entry], reader: Reader, known: SpeciesNames | None) -> Rule:
+    """The rule that fits every gene; failing that, the one that fits most, to name the rest."""
+    itself = _by_name(lambda gene: gene)
+    genes = sum(len(entry.trees[0].leaves) for entry in entries)
+
+    def annotated(tree: Tree, leaf: int) -> str | None:
+        names = [nhx_value(tree.comments[leaf], key) for key in ("S", "TC")]
+        return next((name for name in names if known and name in known), names[0] or None)
+
+    def fits(rule: Rule) -> int:
+        homes = (name for entry in entries for name in rule.homes(entry))
+        return sum(name is not None and (known is None or name in known) for name in homes)
+
+    tags = Rule(
+        lambda entry: [annotated(entry.trees[0], leaf) for leaf in entry.trees[0].leaves],
+        lambda gene: "has no species in its annotation, as the other genes have",
+    )
+    rules = {"that in its NHX tag S or its PhyloXML taxonomy": tags}
+    if known is None:
+        if not any(any(entry.trees[0].comments) for entry in entries):
+            return itself
+        is_news = any(tags.homes(entry) != itself.homes(entry) for entry in entries)
+        if 2 * fits(tags) <= genes or not is_news:
+            return itself
+    elif (plain := fits(itself)) == genes:
+        return itself
+    else:
+        rules["the longest species name at the start of its name"] = _by_name(known.starting)
+        rules["the longest species name at the end of its name"] = _by_name(known.ending)
+        counts = {meaning: fits(rule) for meaning, rule in rules.items()}
+        most = max(counts.values())
+        rules = {meaning: rule for meaning, rule in rules.items() if counts[meaning] == most}
+        if most <= plain:
+            return itself
+        if tags not in rules.values():
+            _require_agreement(entries, list(rules.values()), known)
+    meaning, rule = next(iter(rules.items()))
+    reader.notice(f"the species of each gene is taken to be {meaning}")
+    return rule
 
 
-def _warn_of_doubtful_species(
-    trees: Sequence[Tree], species_of: Mapping[str, str], reader: Reader
-) -> None:
-    """With no species tree to check against, look for signs that genes were taken for species."""
-    families: Counter[str] = Counter()
-    for tree in trees:
-        families.update({species_of[label] for label in tree.leaf_labels})
-    names = sorted(families)
-    if len(trees) > 1 and max(families.values()) == 1:
-        separator = next((mark for mark in _SEPARATORS if all(mark in name for name in names)), "")
-        fix = f"--species-sep '{separator}'" if separator else "--species-sep, --species-regex"
-        reader.notice(
-            f"no species occurs in two gene trees; if leaves such as {names[0]!r} name genes, "
-            f"give {fix} or --species-map"
-        )
-    numbers = [name for name in names if name.isdigit()]
-    if 0 < len(numbers) < len(names):
-        reader.notice(
-            f"numbers among names are taken as species: {listing(numbers)}; "
-            "do the branch lengths have decimal commas?"
-        )
-    for name in names:
-        if name.casefold() in ("na", "n/a", "nan", "none", "null", "?", "-"):
-            reader.notice(f"{name!r} is taken as a species; does it stand for a missing value?")
-    spellings: dict[str, str] = {}
-    for name in names:
-        plain = re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", name).casefold())
-        twin = spellings.setdefault(plain, name)
-        if twin != name:
-            reader.notice(f"{twin!r} and {name!r} are taken as two species; is one misspelt?")
+def _require_agreement(entries: Sequence[Entry], rules: list[Rule], known: SpeciesNames) -> None:
+    for entry in entries:
+        for gene, *names in zip(entry.trees[0].leaf_labels, *(rule.homes(entry) for rule in rules)):
+            if len(set(names)) > 1:
+                genes = [gene for entry in entries for gene in entry.trees[0].leaf_labels]
+                way = option_that_works(genes, known) or "--species-map"
+                found = " or of ".join(repr(name) for name in names if name)
+                raise InputError(
+                    f"the gene {gene!r} may be of {found}; say how with {way}", entry.place
+                )
+
+
+class _Maps:
+    """A family takes a gene's species from its own map, or else from any."""
+
+    def __init__(
+        self, entries: Sequence[Entry], value: Any, reader: Reader, known: SpeciesNames | None
+    ) -> None:
+        self._value, self._reader = value, reader
+        self._columns = Columns("gene", "species", "species|organism|taxon|genome", known or ())
+        genes = {gene for entry in entries for gene in entry.trees[0].leaf_labels}
+        self._own: dict[str, dict[str, str]] = {}
+        self._any: dict[str, str] = {}
+        self._disputed: dict[str, str] = {}
+        for source in [value] if isinstance(value, Mapping) else reader.sources(value):
+            table = reader.pairs(source, genes, self._columns)
+            name = source.name if isinstance(source, Source) else ""
+            self._own[_stem(name)] = {} if _stem(name) in self._own else table
+            for gene, species in table.items():
+                if self._any.setdefault(gene, species) != species:
+                    self._disputed[gene] = (
+                        f"is of {self._any[gene]!r}, but in {name} of {species!r}"
+                    )
+        for gene in self._disputed:
+            del self._any[gene]
+
+    def rule(self) -> Rule:
+        return Rule(self._homes, self._lack)
+
+    def _homes(self, entry: Entry) -> Homes:
+        tree = entry.trees[0]
+        if entry.mapping is not None and not self._own:
+            self._value = entry.mapping
+            own = self._reader.pairs(entry.mapping, set(tree.leaf_labels), self._columns)
+        else:
+            own = self._own.get(_stem(tree.place)) or self._own.get(_stem(tree.name)) or {}
+        return [own.get(gene) or self._any.get(gene) for gene in tree.leaf_labels]
+
+    def _lack(self, gene: str) -> str:
+        if gene in self._disputed:
+            return f"{self._disputed[gene]}; name each map after its family's file"
+        names = [name for name in self._reader.names_in(self._value) if name not in self._any]
+        if gene in names:
+            return "has no row of its own in the species map, with one gene and one species"
+        return f"is not in the species map{suggestion(gene, names)}"
+
+
+def _stem(path: str) -> str:
+    """What a family's files have in common: OG1 for trees/OG1_tree.txt:1 and maps/OG1.link."""
+    name = re.sub(r":\d+$", "", basename(path)).partition(".")[0]
+    return re.sub(r"(?i)[_-](?:gene)?_?(?:tree|map|mapping|link)$", "", name)

@@ -7,11 +7,14 @@ from typing import Any
 
 import attrs
 
-from refimpl.errors import UsageError
+from refimpl.errors import InputError, UsageError, suggestion
 from refimpl.reader import Reader
+from refimpl.tree import Tree
+from refimpl.tree_tools import require_distinct_leaves, rooted_by_outgroup
 from refimpl_reconcile.instance import Instance, Rules, SpeciesTree
 from refimpl_reconcile.read.families import load_families
 from refimpl_reconcile.read.options import ReconcileOptions
+from refimpl_reconcile.read.species_names import SpeciesNames
 
 
 def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Reader) -> Instance:
@@ -21,10 +24,13 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
             raise UsageError("--outgroup goes with --rooting outgroup")
         options = attrs.evolve(options, rooting="outgroup")
     given = reader.tree(options.species, "species tree")
+    require_distinct_leaves(given, "species tree")
+    if options.species_outgroup:
+        given = _rooted(given, options.species_outgroup)
     rules = Rules(options.model, values, options.losses, given.restricted())
     species = SpeciesTree(given, rules.dated, reader.notice)
     return Instance(
-        load_families(inputs, options, reader, species.leaf_of),
+        load_families(inputs, options, reader, given),
         species,
         rules,
         options.count,
@@ -32,3 +38,24 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
         options.list or 0,
         options.sample or 0,
     )
+
+
+def _rooted(tree: Tree, outgroup: Sequence[str]) -> Tree:
+    known = SpeciesNames(tree)
+    for name in outgroup:
+        if name not in known:
+            near = suggestion(name, tree.leaf_labels)
+            raise InputError(f"{name!r} in --species-outgroup is not in the species tree{near}")
+    names = set(map(known.find, outgroup))
+    plain = tree.restricted()
+    if len(plain.children[plain.root]) == 2 and names in _top_clades(plain):  # keep its dates
+        return attrs.evolve(tree, rooted=True)
+    return rooted_by_outgroup(plain, {leaf for leaf in plain.leaves if plain.labels[leaf] in names})
+
+
+def _top_clades(tree: Tree) -> list[set[str]]:
+    last = (tree.children[tree.root] or (tree.root,))[0]
+    return [
+        {tree.labels[leaf] for leaf in tree.leaves if (leaf <= last) == side}
+        for side in (True, False)
+    ]

@@ -36,7 +36,12 @@ class GeneOptions(Options):
         default="root",
         choices=("root", "lca", "pruned"),
     )
-    species_map: Any = option("two columns: gene, species", reads=True, metavar="FILE")
+    species_map: Any = option(
+        "genes and their species; a file or a folder, as often as needed",
+        reads=True,
+        repeats=True,
+        metavar="FILE",
+    )
     species_sep: str | None = option(
         "the species is the text before this", _separator, metavar="TEXT"
     )
@@ -56,6 +61,9 @@ class GeneOptions(Options):
     min_support: Fraction | None = option(
         "collapse branches of lower support first", parse_cost, metavar="SUPPORT"
     )
+    samples: bool = option("each file is a sample of one family, and is amalgamated", switch=True)
+    skip_bad: bool = option("go on without the families that are bad, and list them", switch=True)
+    prune_unknown: bool = option("drop the genes of unknown species, and list them", switch=True)
     ignore_weights: bool = option("give every gene tree the weight 1", switch=True)
     outgroup: tuple[str, ...] | None = option(
         "root the gene trees between these species and the rest", name_list, metavar="A,B"
@@ -71,6 +79,9 @@ class ReconcileOptions(GeneOptions):
     """The options of `reconcile`."""
 
     species: Any = option("the species tree", reads=True, required=True, metavar="TREE")
+    species_outgroup: tuple[str, ...] | None = option(
+        "root the species tree between these species and the rest", name_list, metavar="A,B"
+    )
     count: bool = option("count the optimal scenarios", switch=True, algorithms=("sliced", "brute"))
     frequencies: bool = option(
         "how often each event occurs among the optimal scenarios",

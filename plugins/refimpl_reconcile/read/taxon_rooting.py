@@ -25,7 +25,8 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
     """The trees that are compact enough, each rooted on its edge e(G)."""
     taxon_of, age_of = _read_tables(families, options, reader)
     threshold = options.taxa_threshold
-    kept, dropped = {}, []
+    kept = {}
+    dropped: list[dict[str, Any]] = []
     for number, tree in zip(families.numbers, families.trees):
         taxa = {leaf: taxon_of[families.species_of[tree.labels[leaf]]] for leaf in tree.leaves}
         present = sorted(set(taxa.values()))
@@ -44,7 +45,10 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
         if not kept:
             raise InputError(f"rooting by taxa drops every gene tree: {told}")
         reader.notice(f"rooting by taxa drops {len(dropped)} gene trees: {told}")
-    return Families(tuple(kept.values()), tuple(kept), families.species_of, tuple(dropped))
+    dropped = sorted([*families.dropped, *dropped], key=lambda row: row["number"])
+    return attrs.evolve(
+        families, trees=tuple(kept.values()), numbers=tuple(kept), dropped=tuple(dropped)
+    )
 
 
 def _marked_taxa(present: list[str], age_of: Mapping[str, Fraction]) -> list[str]:

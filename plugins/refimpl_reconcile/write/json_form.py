@@ -29,16 +29,17 @@ def to_json(instance: Instance, solution: Reconciliation) -> Json:
         **_totals(instance, solution.totals()),
         "model": instance.rules.model,
         "species_tree": str(instance.species.named()),
-        "families": [
-            _family(instance, number, family)
-            for number, family in zip(instance.families.numbers, solution.families)
-        ],
+        "families": [_family(instance, family) for family in solution.families],
         "branches": [
             {"species": name, **_totals(instance, totals)}
             for name, totals in zip(instance.species.all_names, branch_totals(instance, solution))
         ],
-        "dropped": list(instance.families.dropped),
+        "dropped": sorted(
+            (*instance.families.dropped, *solution.skipped), key=lambda r: r["number"]
+        ),
     }
+    if instance.families.pruned:
+        record["pruned_genes"] = list(instance.families.pruned)
     if instance.events.route_keys:
         record["routes"] = routes(instance, solution)
     return record
@@ -83,12 +84,13 @@ def _totals(instance: Instance, totals: Counter[str]) -> Json:
     return {key: totals[kind] for key, kind in instance.events.json_keys.items()}
 
 
-def _family(instance: Instance, number: int, family: FamilyScenario) -> Json:
+def _family(instance: Instance, family: FamilyScenario) -> Json:
     tree, dating = family.tree, asks_for_dating(instance)
     record: Json = {
-        "number": number,
+        "number": family.number,
         "name": tree.name,
         "cost": cost_to_json(family.cost),
+        **({"lower_bound": cost_to_json(family.cost - family.gap)} if family.gap else {}),
         **_totals(instance, family.totals()),
         **({"datable": is_datable(instance, tree, family.steps)} if dating else {}),
         "tree": str(tree),

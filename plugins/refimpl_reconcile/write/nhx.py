@@ -6,6 +6,7 @@ import re
 
 import attrs
 
+from refimpl.tree_tools import nhx_text
 from refimpl_reconcile.instance import Instance
 from refimpl_reconcile.instance.vocabulary import (
     DUPLICATION,
@@ -25,11 +26,7 @@ _NHX = re.compile(r"\[&&NHX:?([^\[\]]*)\]")
 def write_nhx(instance: Instance, solution: Reconciliation) -> str:
     """A line for each scenario: the gene tree, with the events added to its NHX tags."""
     require_listable(solution)
-    # NHX has no quoting, so the characters that would end a tag are written as in a URL.
-    names = [
-        re.sub(r"[\[\]():;,=%|>'\"\s]", lambda found: f"%{ord(found[0]):02X}", name)
-        for name in instance.species.all_names
-    ]
+    names = list(map(nhx_text, instance.species.all_names))
     lines = []
     for family in solution.families:
         for _, steps in scenarios_of(family):

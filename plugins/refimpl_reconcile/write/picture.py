@@ -16,6 +16,7 @@ from refimpl_reconcile.instance.vocabulary import (
     TRANSFER_LOSS,
 )
 from refimpl_reconcile.solution import Reconciliation, all_steps
+from refimpl_reconcile.write.clades import ONCE, clades
 from refimpl_reconcile.write.json_form import branch_totals, require_listable
 from refimpl_reconcile.write.tables import family_rows, route_rows
 from refimpl_reconcile.write.tube_picture import tube_picture
@@ -36,8 +37,10 @@ def illustrate(instance: Instance, solution: Reconciliation) -> Illustration:
         title = f"Events of {len(solution.families)} families, at cost {solution.cost}"
         figures.insert(0, _summary(instance, title, by_branch))
     branches = [
-        [name, *(counts[kind] for kind in keys.values())]
-        for name, counts in zip(instance.species.all_names, by_branch)
+        [name, *(counts[kind] for kind in keys.values()), clade]
+        for name, counts, clade in zip(
+            instance.species.all_names, by_branch, clades(instance, ONCE)
+        )
     ]
     facts = {
         "model": instance.rules.model,
@@ -46,7 +49,7 @@ def illustrate(instance: Instance, solution: Reconciliation) -> Illustration:
     }
     tables: Tables = {
         "Families": family_rows(instance, solution),
-        "Branches": [["branch", *keys], *branches],
+        "Branches": [["branch", *keys, "clade"], *branches],
         "Donors and recipients": route_rows(instance, solution),
     }
     return Illustration(figures, facts, tables)
@@ -69,7 +72,7 @@ def _summary(instance: Instance, title: str, by_branch: list[Counter[str]]) -> C
 
 def _family(instance: Instance, solution: Reconciliation, index: int) -> Canvas:
     family = solution.families[index]
-    title = f"Family {family.tree.name or instance.families.numbers[index]}, at cost {family.cost}"
+    title = f"Family {family.tree.name or family.number}, at cost {family.cost}"
     if max(len(family.tree.leaves), len(instance.species.leaf_of)) > MAX_DRAWN_LEAVES:
         return too_large(title)
     return tube_picture(instance, family.tree, all_steps(instance, family), title)

@@ -56,12 +56,12 @@ def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
         "</phylogeny>",
         "</spTree>",
     ]
-    for number, family in zip(instance.families.numbers, solution.families):
+    for family in solution.families:
         for _, steps in scenarios_of(family):
             lines += [
                 "<recGeneTree>",
                 '<phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">',
-                f"<name>{markup(family.tree.name or f'family {number}')}</name>",
+                f"<name>{markup(family.tree.name or f'family {family.number}')}</name>",
                 *_gene_clades(instance, family.tree, all_steps(instance, family, steps)),
                 "</phylogeny>",
                 "</recGeneTree>",

@@ -10,6 +10,7 @@ from refimpl_reconcile.definition.dating import asks_for_dating, is_datable
 from refimpl_reconcile.instance import Instance
 from refimpl_reconcile.instance.vocabulary import LEAF, TRANSFER_LOSS
 from refimpl_reconcile.solution import FamilyScenario, Reconciliation, Step, Steps, all_steps
+from refimpl_reconcile.write.clades import OFTEN, ONCE, clades
 from refimpl_reconcile.write.json_form import branch_totals, require_listable, routes
 
 _MAX_SPELLED_OUT = 200
@@ -26,16 +27,16 @@ def write_text(instance: Instance, solution: Reconciliation) -> str:
     ):
         return "".join([*parts, "\n--format events, nhx or json gives each event.\n"])
     parts.append(f"\nspecies tree: {instance.species.named()}\n")
-    for number, family in zip(instance.families.numbers, solution.families):
+    for family in solution.families:
         for title, steps in scenarios_of(family):
             if asks_for_dating(instance):
                 datable = is_datable(instance, family.tree, steps)
                 title += f" ({'some' if datable else 'no'} dating allows it)"
-            parts.append(f"\nfamily {number}, {title}\n")
+            parts.append(f"\nfamily {family.number}, {title}\n")
             events = all_steps(instance, family, steps)
             parts.append(write_columns(_spelled(instance, family.tree, list(events)), "  "))
         if family.frequencies:
-            parts.append(f"\nfamily {number}, mean number of each event over the optima\n")
+            parts.append(f"\nfamily {family.number}, mean number of each event over the optima\n")
             shares = [pair for pair in family.frequencies if pair[0].kind != LEAF]
             rows = _spelled(instance, family.tree, [step for step, _ in shares])
             parts.append(
@@ -91,10 +92,14 @@ def family_rows(instance: Instance, solution: Reconciliation) -> list[list[objec
     rows: list[list[object]] = [
         ["family", "cost", *keys, *["scenarios"] * instance.explores, *["datable"] * dating]
     ]
-    for number, family in zip(instance.families.numbers, solution.families):
+    for family in solution.families:
         totals = family.totals()
         rows.append(
-            [family.tree.name or number, family.cost, *(totals[kind] for kind in keys.values())]
+            [
+                family.tree.name or family.number,
+                family.cost,
+                *(totals[kind] for kind in keys.values()),
+            ]
         )
         rows[-1] += [family.count] * instance.explores
         if dating:
@@ -105,7 +110,12 @@ def family_rows(instance: Instance, solution: Reconciliation) -> list[list[objec
 def route_rows(instance: Instance, solution: Reconciliation) -> list[list[object]]:
     keys = instance.events.route_keys or ("transfers", "transfer_losses")
     header = ["donor", "recipient", *keys, *["mean"] * instance.frequencies]
-    return [list(header), *(list(route.values()) for route in routes(instance, solution))]
+    clade_of = dict(zip(instance.species.all_names, clades(instance, OFTEN)))
+    rows = [
+        [*route.values(), clade_of[route["donor"]], clade_of[route["recipient"]]]
+        for route in routes(instance, solution)
+    ]
+    return [[*header, "donor_clade", "recipient_clade"], *rows]
 
 
 def write_totals(instance: Instance, solution: Reconciliation) -> str:
@@ -115,11 +125,17 @@ def write_totals(instance: Instance, solution: Reconciliation) -> str:
     kinds = instance.events.keys.values()
     blanks = [None] * (len(header) - 2 - len(kinds))
     branches = [
-        ["branch", name, None, *(totals[kind] for kind in kinds), *blanks]
-        for name, totals in zip(instance.species.all_names, branch_totals(instance, solution))
+        ["branch", name, None, *(totals[kind] for kind in kinds), *blanks, clade]
+        for name, totals, clade in zip(
+            instance.species.all_names, branch_totals(instance, solution), clades(instance, ONCE)
+        )
     ]
     return write_tsv(
-        [["scope", "name", *header[1:]], *(["family", *r] for r in families), *branches]
+        [
+            ["scope", "name", *header[1:], "clade"],
+            *(["family", *r, None] for r in families),
+            *branches,
+        ]
     )
 
 
@@ -131,20 +147,36 @@ def write_events(instance: Instance, solution: Reconciliation) -> str:
     """A row for each event of each scenario."""
     require_listable(solution)
     names, sliced = instance.species.all_names, instance.species.sliced
+    clade_of = clades(instance, OFTEN)
     parts = [
         write_tsv(
-            [["family", "scenario", "node", "gene", "event", "species", "slice", "recipient"]]
+            [
+                [
+                    "family",
+                    "scenario",
+                    "node",
+                    "gene",
+                    "event",
+                    "species",
+                    "slice",
+                    "recipient",
+                    "clade",
+                    "recipient_clade",
+                ]
+            ]
         )
     ]
-    for number, family in zip(instance.families.numbers, solution.families):
+    for family in solution.families:
         genes = _gene_names(family.tree)
         for title, steps in scenarios_of(family):
             rows = (
                 [
-                    *(family.tree.name or number, title, step.node, genes[step.node]),
+                    *(family.tree.name or family.number, title, step.node, genes[step.node]),
                     *(step.kind, names[step.branch]),
                     step.slice if sliced else None,
                     names[step.recipient] if step.recipient >= 0 else None,
+                    clade_of[step.branch],
+                    clade_of[step.recipient] if step.recipient >= 0 else None,
                 ]
                 for step in all_steps(instance, family, steps)
             )

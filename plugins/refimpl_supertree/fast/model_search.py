@@ -11,6 +11,7 @@ import attrs
 
 from refimpl.context import Context
 from refimpl.errors import NoSolutionError, OutOfTimeError
+from refimpl.plugin import Solution
 from refimpl.tree import Tree
 from refimpl.tree_tools import all_binary_trees
 from refimpl_reconcile.fast.pricing import cost_and_totals, family_costs
@@ -53,16 +54,22 @@ def improve(instance: Instance, start: Tree, context: Context) -> Supertree:
         context.notice("time is up; the best tree so far still needs one pass over the families")
     tree = _tree(instance, history)
     try:
-        cost, totals = reconciled(instance, tree, context)
+        found, totals = reconciled(instance, tree, context)
     except NoSolutionError:
         raise NoSolutionError("no tree without a forbidden event was found") from None
-    return Supertree(cost=cost, lower_bound=cost * proven, tree=tree, totals=totals)
+    bound = found.cost * (proven and not _has_wide_polytomy(instance))
+    return Supertree(cost=found.cost, lower_bound=bound, tree=tree, totals=totals)
 
 
-def reconciled(instance: Instance, tree: Tree, context: Context) -> tuple[Fraction, dict[str, int]]:
+def reconciled(instance: Instance, tree: Tree, context: Context) -> tuple[Solution, dict[str, int]]:
     """The cost of a tree and its numbers of events, whatever the time."""
     cost, totals = cost_and_totals(instance.against(tree), context.overtime())
     return cost, {key: total for key, total in totals.items() if key != "speciations"}
+
+
+def _has_wide_polytomy(instance: Instance) -> bool:
+    """The costs of such a family may be only upper bounds."""
+    return any(len(below) > 10 for tree in instance.families.trees for below in tree.children)
 
 
 def _tree(instance: Instance, history: History) -> Tree:

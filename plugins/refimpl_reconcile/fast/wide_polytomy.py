@@ -1,0 +1,104 @@
+"""Bounds for a family with a polytomy whose resolutions are too many to search (rule R11)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import product
+
+import attrs
+
+from refimpl.context import Context
+from refimpl.tree import Tree
+from refimpl.tree_tools import at_each_root
+from refimpl_reconcile.fast.gene_graph import Counts, halves, splits_up_to
+from refimpl_reconcile.fast.optima import Rows
+from refimpl_reconcile.fast.recurrence import Row
+
+SPLITS_FOR_THE_BOUND = 20_000
+MAX_CHILDREN_FOR_THE_BOUND = 2000
+CHILDREN_A_WINDOW = 5
+IDLE_ROUNDS = 6
+
+
+def lower_bound(tree: Tree, homes: Sequence[int], rows: Rows, context: Context) -> int:
+    """Children are put in groups, and any one of a group may stand for each of its members."""
+    if max(map(len, tree.children)) > MAX_CHILDREN_FOR_THE_BOUND:
+        return 0
+
+    def joined(parts: list[Row]) -> Row:
+        offsets = [min(row) for row in parts]
+        groups = _grouped(
+            [[cost - least for cost in row] for row, least in zip(parts, offsets)], rows
+        )
+        whole = tuple(map(len, groups))
+        known: dict[Counts, Row] = {}
+        for counts in sorted(product(*[range(size + 1) for size in whole]), key=sum)[1:]:
+            context.check_time()
+            if sum(counts) == 1:
+                known[counts] = [min(costs) for costs in zip(*groups[counts.index(1)])]
+            else:
+                known[counts] = rows.of_splits([(known[a], known[b]) for a, b in halves(counts)])
+        return [min(cost + sum(offsets), rows.never) for cost in known[whole]]
+
+    roots = at_each_root(tree, lambda leaf: rows.of_leaf(homes[leaf]), joined)
+    return max(0, min(map(rows.least, roots)))
+
+
+def _grouped(parts: list[Row], rows: Rows) -> list[list[Row]]:
+    """Equal rows together; then the two nearest groups, until few enough subtrees are left."""
+    equal: dict[tuple[int, ...], list[Row]] = {}
+    for row in parts:
+        equal.setdefault(tuple([min(cost, rows.never // 2) for cost in row]), []).append(row)
+    groups = list(equal.values())
+
+    def apart(one: list[Row], other: list[Row]) -> int:
+        return one[0][other[0].index(0)] + other[0][one[0].index(0)]
+
+    while len(groups) > 1 and splits_up_to(list(map(len, groups))) > SPLITS_FOR_THE_BOUND:
+        smallest = groups.pop(min(range(len(groups)), key=lambda index: len(groups[index])))
+        min(groups, key=lambda group: apart(group, smallest)).extend(smallest)
+    return groups
+
+
+def improved(
+    given: Tree,
+    resolved: Tree,
+    best_version: Callable[[Tree], tuple[Tree, Fraction | None]],
+    context: Context,
+) -> Tree:
+    """From one resolution: undo a few of its new branches at a time, and resolve them at least cost."""
+    kept = _edges(given)
+    random = context.random("polytomy", len(given))
+    tree, cost, idle = resolved, None, 0
+    while idle < IDLE_ROUNDS and not (cost and context.expired()):
+        widths, gone = [2] * len(tree), []
+        keys, top = _keys(tree), list(range(len(tree)))
+        for node in range(tree.root - 1, -1, -1):
+            is_new = tree.children[node] and keys[node] not in kept
+            window = top[tree.parents[node]]
+            if is_new and widths[window] < CHILDREN_A_WINDOW and random.random() < 0.8:
+                top[node], widths[window] = window, widths[window] + 1
+                gone.append(node)
+        if given.rooted is False and not set(gone) & set(tree.children[tree.root]):
+            gone.append(max(tree.children[tree.root], key=lambda child: len(tree.children[child])))
+        tree, found = best_version(attrs.evolve(tree.contracted(gone), rooted=given.rooted))
+        idle = 0 if found is not None and (cost is None or found < cost) else idle + 1
+        cost = found
+    return tree
+
+
+def _keys(tree: Tree) -> list[tuple[str, ...]]:
+    """The genes below each node."""
+    keys: list[tuple[str, ...]] = []
+    for label, below in zip(tree.labels, tree.children):
+        keys.append(tuple(sorted(gene for child in below for gene in keys[child])) or (label,))
+    return keys
+
+
+def _edges(tree: Tree) -> set[tuple[str, ...]]:
+    """The genes on one side of each branch; for an unrooted tree, on either."""
+    keys = _keys(tree)
+    others = (Counter(keys[-1]) - Counter(key) for key in keys if tree.rooted is False)
+    return {*keys, *(tuple(sorted(other.elements())) for other in others)}

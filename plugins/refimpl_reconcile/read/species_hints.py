@@ -1,0 +1,116 @@
+"""What to tell a user whose genes do not get the species that they should."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from refimpl.errors import listing
+from refimpl.tree import Tree
+from refimpl_reconcile.read.options import GeneOptions
+from refimpl_reconcile.read.species_names import SpeciesNames
+
+_SEPARATORS = "_|@.-: /"
+
+
+def _guesses(genes: Collection[str]) -> Iterator[tuple[str, dict[str, str]]]:
+    """Options under which every gene has a species, each with the species that it gives."""
+    for separator in _SEPARATORS:
+        mark = re.escape(separator)
+        patterns = [
+            f"^([^{mark}]+{mark}[^{mark}]+)",
+            f"([^{mark}]+)$",
+            f"^(.+){mark}",
+            f"{mark}(.+)",
+        ]
+        guesses = {f"--species-sep '{separator}'": f"^([^{mark}]+)"}
+        guesses.update({f"--species-regex '{pattern}'": pattern for pattern in patterns})
+        for option, pattern in guesses.items() if any(separator in gene for gene in genes) else ():
+            matches = list(map(re.compile(pattern).search, genes))
+            if all(matches):
+                yield option, {gene: match[1] for gene, match in zip(genes, matches) if match}
+
+
+def option_that_works(genes: Collection[str], known: SpeciesNames) -> str:
+    """One under which every gene is of a known species; or nothing."""
+    guesses = _guesses(set(genes))
+    return next(
+        (option for option, found in guesses if all(s in known for s in found.values())), ""
+    )
+
+
+def doubts(
+    trees: Sequence[Tree], species_of: Mapping[str, str], options: GeneOptions
+) -> Iterator[str]:
+    """With no species tree to check against, look for signs that the species are not the real ones."""
+    families = _families_by_species(trees, species_of)
+    names, is_cut = sorted(families), options.species_sep or options.species_regex
+    merged = _merged_species(species_of, options.species_sep) if options.species_sep else []
+    doubt = ""
+    if merged:
+        doubt = f"the separator seems to merge the species of a genus: {listing(merged)}"
+    elif is_cut and len(names) == 1 < len(species_of):
+        doubt = f"every gene is taken to be of the one species {names[0]!r}"
+    elif len(trees) > 1 and max(families.values()) == 1:
+        doubt = f"no species occurs in two gene trees; leaves such as {names[0]!r} may name genes"
+    if doubt:
+        way = _likelier_option(trees, species_of)
+        way = way or ("" if options.species_map is not None else "--species-map")
+        yield f"{doubt}; try {way}" if way else doubt
+    yield from _odd_names(names)
+
+
+def _families_by_species(trees: Sequence[Tree], species_of: Mapping[str, str]) -> Counter[str]:
+    families: Counter[str] = Counter()
+    for tree in trees:
+        families.update({species_of[label] for label in tree.leaf_labels})
+    return families
+
+
+def _merged_species(species_of: Mapping[str, str], separator: str) -> list[str]:
+    """Names such as Avis_alta and Avis_parva: a genus, and then one of several small words."""
+    epithets: dict[str, Counter[str]] = {}
+    for gene, genus in species_of.items():
+        word = gene[len(genus) + len(separator) :].partition(separator)[0]
+        epithets.setdefault(genus, Counter())[word if re.fullmatch("[a-z]{3,}", word) else ""] += 1
+    shared = Counter(word for words in epithets.values() for word in words)
+    return sorted(
+        f"{genus}{separator}{word}"
+        for genus, words in epithets.items()
+        # A word that follows most genera names a gene, as in human_cox and mouse_cox.
+        if len(words) > 1
+        and "" not in words
+        and 2 * min(map(shared.__getitem__, words)) <= max(2, len(epithets))
+        for word in words
+    )
+
+
+def _likelier_option(trees: Sequence[Tree], species_of: Mapping[str, str]) -> str:
+    """One that gives other species: several, which recur, and are not merged."""
+    for option, found in _guesses(species_of):
+        families = _families_by_species(trees, found)
+        recurs = max(families.values()) > 1 or (len(trees) == 1 and len(families) < len(found))
+        merges = option.startswith("--species-sep") and _merged_species(found, option[-2])
+        if found != species_of and len(families) > 1 and recurs and not merges:
+            return option
+    return ""
+
+
+def _odd_names(names: list[str]) -> Iterator[str]:
+    numbers = [name for name in names if name.isdigit()]
+    if 0 < len(numbers) < len(names):
+        yield (
+            f"numbers among names are taken as species: {listing(numbers)}; "
+            "do the branch lengths have decimal commas?"
+        )
+    for name in names:
+        if name.casefold() in ("na", "n/a", "nan", "none", "null", "?", "-"):
+            yield f"{name!r} is taken as a species; does it stand for a missing value?"
+    spellings: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", name).casefold())
+        twin = spellings.setdefault(plain, name)
+        if twin != name:
+            yield f"{twin!r} and {name!r} are taken as two species; is one misspelt?"

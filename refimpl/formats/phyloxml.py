@@ -1,0 +1,67 @@
+"""PhyloXML. A clade's taxonomy becomes NHX tags: `S` for its name, `TC` for a code beside it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+import attrs
+
+from refimpl.errors import MalformedError, RefimplError
+from refimpl.formats.newick_plain import DECIMAL
+from refimpl.formats.text import Source
+from refimpl.formats.xml import parse_xml
+from refimpl.tree import Tree
+from refimpl.tree_tools import nhx_text
+
+_SPECIES = [f"taxonomy/{tag}" for tag in ("scientific_name", "code", "common_name", "id")]
+_LEAF_NAMES = ["name", *(f"sequence/{tag}" for tag in ("accession", "name", "symbol")), *_SPECIES]
+
+
+def phyloxml_entries(source: Source) -> Iterator[Tree | RefimplError]:
+    starts = re.finditer(r"<(?:\w+:)?phylogeny\b", source.text)
+    line, counted = 1, 0
+    for phylogeny, start in zip(parse_xml(source).findall("phylogeny"), starts):
+        line, counted = line + source.text.count("\n", counted, start.start()), start.start()
+        try:
+            yield _tree(phylogeny, f"{source.name}:{line}")
+        except MalformedError as error:
+            yield error
+
+
+def _tree(phylogeny: Element, place: str) -> Tree:
+    clades = phylogeny.findall("clade")
+    if len(clades) != 1:
+        raise MalformedError(f"a phylogeny needs one top clade, not {len(clades)}", place)
+    children, labels, lengths, comments = [], [], [], []
+    for clade in clades:
+        below = clade.findall("clade")
+        children.append(range(len(clades), len(clades) + len(below)))
+        clades += below
+        support = _text(clade, "confidence") if below else ""
+        labels.append(
+            _text(clade, "name", *_SPECIES) or support if below else _text(clade, *_LEAF_NAMES)
+        )
+        lengths.append(_text(clade, "branch_length") or clade.get("branch_length", "").strip())
+        if not below and not labels[-1]:
+            raise MalformedError("unnamed leaf: it has no name, sequence or taxonomy", place)
+        if lengths[-1] and not re.fullmatch(f"{DECIMAL}|NaN|-?INF", lengths[-1]):
+            raise MalformedError(f"the length {lengths[-1][:40]!r} is not a number", place)
+        species, code = _text(clade, *_SPECIES), _text(clade, "taxonomy/code")
+        tags = {
+            "S": species,
+            "TC": code * (code != species),
+            "B": support * (support != labels[-1]),
+        }
+        written = ":".join(f"{key}={nhx_text(value)}" for key, value in tags.items() if value)
+        comments.append(written and f"[&&NHX:{written}]")
+    rooted = {"true": True, "1": True, "false": False, "0": False}.get(phylogeny.get("rooted", ""))
+    tree = Tree.from_children(children, labels, 0, lengths, comments)
+    return attrs.evolve(tree, rooted=rooted, name=_text(phylogeny, "name"), place=place)
+
+
+def _text(element: Element, *paths: str) -> str:
+    """That of the first of these that has any, on one line."""
+    texts = (" ".join(element.findtext(path, "").split()) for path in paths)
+    return next(filter(None, texts), "")

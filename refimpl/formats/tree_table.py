@@ -1,0 +1,93 @@
+"""Trees in one column of a table, as R, pandas and spreadsheets save them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import attrs
+
+from refimpl.errors import MalformedError, RefimplError
+from refimpl.formats.newick_file import newick_entries
+from refimpl.formats.text import Source
+from refimpl.tree import Tree
+
+_TREE = re.compile(r"\s*(?:\[[^\]]*\]\s*)*\(.*[,(].*\)|\s*\(.*\).*;")
+_ROW_OF_FIRST_TREE = re.compile(r"^(?![ \t]*(?:#|//))[^(\n]*\([^()\n]*(?:[(,].*|\).*;.*)", re.M)
+
+
+def delimiter_of(text: str) -> str:
+    """That of a table with trees; "" where the text reads as Newick, perhaps with names."""
+    for row in islice(_ROW_OF_FIRST_TREE.finditer(text), 2):  # the header may have brackets
+        if re.match(r"\s*[(\[]", row[0]) and not text[: row.start()].strip():
+            break
+        for delimiter in "\t,;":
+            cells = _cells(row[0], delimiter)
+            trees = [index for index, cell in enumerate(cells) if _TREE.match(cell)]
+            if not trees:
+                continue
+            others = [index for index, cell in enumerate(cells) if cell and index not in trees]
+            quoted = re.search(rf'(?:^|{delimiter})\s*"[(\[]', row[0])
+            # Text with a tab before a tree is its name, and a semicolon ends any tree.
+            beside = [
+                i
+                for i in others
+                if {"\t": i > trees[0] or i, ",": True, ";": i < trees[0]}[delimiter]
+            ]
+            is_named = bool(beside) and not re.search(r"[(\[]", "".join(cells[: trees[0]]))
+            if quoted or (is_named and not _is_newick(cells, trees, delimiter)):
+                return delimiter
+    return ""
+
+
+def _is_newick(cells: list[str], trees: list[int], delimiter: str) -> bool:
+    """Comments after a tree are no cells, and `(a,b),c;` is a tree that lacks a parenthesis."""
+    rest = delimiter.join(cells[trees[0] + 1 :])
+    return not trees[0] and (rest.startswith("[") or (delimiter == "," and cells[0][-1] != ";"))
+
+
+def table_entries(source: Source, delimiter: str) -> Iterator[Tree | RefimplError]:
+    rows = [
+        (f"{source.name}:{number}", _cells(line, delimiter))
+        for number, line in enumerate(source.text.split("\n"), 1)
+        if line.strip(delimiter + ' "') and not line.startswith(("#", "sep="))
+    ]
+    holding = [[i for i, cell in enumerate(cells) if _TREE.match(cell)] for _, cells in rows]
+    first = next((index for index, found in enumerate(holding) if found), len(rows))
+    rows, columns = rows[first:], sorted({column for found in holding for column in found})
+    if len(columns) > 1 and len(rows) > 1:
+        cause = f"columns {columns[0] + 1} and {columns[1] + 1} both hold trees; keep one of them"
+        raise MalformedError(cause, source.name)
+    names = _names([cells for _, cells in rows], columns)
+    for (place, cells), name in zip(rows, names):
+        for column in columns:
+            text = "".join(cells[column : column + 1])
+            if "(" not in text and ";" not in text:
+                yield MalformedError(f"the row {name!r} has no tree in column {column + 1}", place)
+                continue
+            for entry in newick_entries(Source("cell", text), lambda notice: None):
+                if isinstance(entry, Tree):
+                    yield attrs.evolve(entry, name=name or entry.name, place=place)
+                else:
+                    yield type(entry)(entry.cause, place)
+
+
+def _names(rows: list[list[str]], trees: list[int]) -> list[str]:
+    """The first column that tells the rows apart; one of numbers only if there is no other."""
+    width = min(map(len, rows), default=0)
+    columns = [[cells[column] for cells in rows] for column in range(width) if column not in trees]
+    distinct = [names for names in columns if all(names) and len(set(names)) == len(names)]
+    return min(distinct, key=lambda names: "".join(names).isdigit(), default=[""] * len(rows))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """A delimiter within double quotes or parentheses parts nothing."""
+    cells, start, depth = [], 0, 0
+    for mark in re.finditer(rf"""\"[^"]*"|(?<=[(,)])'[^']*'|\[[^\]]*\]|[(){delimiter}]""", line):
+        depth += (mark[0] == "(") - (mark[0] == ")")
+        if mark[0] == delimiter and depth <= 0:
+            cells.append(line[start : mark.start()].strip())
+            start = mark.end()
+    cells.append(line[start:].strip())
+    return [c[1:-1].replace('""', '"') if c[:1] == '"' == c[-1:] else c for c in cells]
