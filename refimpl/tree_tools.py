@@ -164,8 +164,11 @@ def species_names(count: int) -> list[str]:
 def random_gene_tree(species: list[str], leaves: int, random: Random, settled: bool) -> Tree:
     """A tree on species drawn with repeats; unless `settled`, perhaps unrooted or unresolved."""
     tree = random_tree([random.choice(species) for _ in range(leaves)], random)
-    if settled:
-        return tree
+    return tree if settled else loosened(tree, random)
+
+
+def loosened(tree: Tree, random: Random) -> Tree:
+    """A binary tree with some branches contracted, and perhaps without its root."""
     weak = [node for node in range(tree.root) if random.random() < 0.3]
     # One contraction on a path keeps the polytomies small.
     tree = tree.contracted(node for node in weak if tree.parents[node] not in weak)

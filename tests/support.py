@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from hypothesis import strategies as st
 
 from refimpl.cli import main
 from refimpl.conformance.fixtures import load_case
@@ -45,6 +46,17 @@ def shared_rows(name):
     if (SHARED_DATA / name).exists():
         return table(SHARED_DATA / name)
     return [pytest.param({}, marks=pytest.mark.skip(reason=f"{name} is not at hand"))]
+
+
+@st.composite
+def damaged(draw, data):
+    """The bytes of a file, with a few stretches cut out, repeated or overwritten."""
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, len(data)))
+        end = start + draw(st.integers(0, 12))
+        marks = [bytes([mark]) for mark in b"\"'()[]<>,;:=\t\n -0#$|\0\xff"]
+        data = data[:start] + draw(st.sampled_from([b"", data[start:end] * 2, *marks])) + data[end:]
+    return data
 
 
 class Run(NamedTuple):

@@ -25,4 +25,9 @@ def generate(model: str, random: Random, size: int) -> Case:
         "losses": random.choice(["root", "root", "lca", "pruned"]),
         "species": f"{species if plain else randomly_dated(species, random)}\n",
     }
+    if random.random() < 0.1:
+        # Only a leaf that is a species of its own needs no map, so a sample has no copies.
+        present = random.sample(names, min(most, len(names)))
+        genes = [random_tree(present, random) for _ in range(random.randint(2, 3))]
+        options["samples"] = True
     return Case("reconcile", ("".join(f"{tree}\n" for tree in genes),), options)

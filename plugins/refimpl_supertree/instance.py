@@ -10,7 +10,7 @@ import attrs
 
 from refimpl.costs import common_denominator
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Families, Rules, SpeciesTree, is_settled
+from refimpl_reconcile.instance import Families, Rules, Sample, SpeciesTree, is_settled
 from refimpl_reconcile.instance import Instance as Reconciling
 from refimpl_supertree.shapes import members
 
@@ -28,8 +28,10 @@ class Instance:
     listed: int = 0
     saves_basis: bool = False
     effort: int = 1
-    memo: dict[object, Any] = attrs.field(factory=dict, init=False, eq=False, repr=False)
-    """What the solvers derive from the instance alone, so that it is derived once."""
+    refined: Tree | None = None
+    """The tree that a solution must resolve. Where `rooted` is False, its root is free."""
+    memo: dict[object, Any] = attrs.field(factory=dict, eq=False, repr=False)
+    """What the solvers derive from the families and rules alone, so that it is derived once."""
 
     @cached_property
     def number_of(self) -> dict[str, int]:
@@ -46,7 +48,10 @@ class Instance:
 
     @cached_property
     def gene_nodes(self) -> int:
-        return sum(map(len, self.families.trees))
+        return sum(
+            sum(map(len, tree.splits.values())) if isinstance(tree, Sample) else len(tree)
+            for tree in self.families.trees
+        )
 
     @cached_property
     def whole_costs(self) -> tuple[int, int, int]:
@@ -95,6 +100,13 @@ class Instance:
         for leaf in tree.leaves:
             numbers[leaf] = of_gene[tree.labels[leaf]]
         return numbers
+
+    def clades_in(self, species: Tree) -> list[int]:
+        """The clade of each node of a species tree."""
+        clades: list[int] = []
+        for label, below in zip(species.labels, species.children):
+            clades.append(sum(clades[child] for child in below) or 1 << self.number_of[label])
+        return clades
 
     def names(self, clade: int) -> list[str]:
         return [self.species[number] for number in members(clade)]

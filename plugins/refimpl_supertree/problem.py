@@ -24,7 +24,7 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
     summary = "the species tree that explains a set of gene trees at least cost"
     example = "refimpl run supertree examples/ten-gene-trees.nwk --dup-cost 3 --loss-cost 2"
     inputs = "gene trees: files, folders, or - for standard input"
-    formats = ("text", "newick", "support", "tsv", "basis")
+    formats = ("text", "newick", "support", "tsv", "roots", "basis")
 
     @property
     def options(self) -> tuple[Option, ...]:  # type: ignore[override]
@@ -47,6 +47,10 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
     ) -> Supertree:
         from refimpl_supertree.fast.support import described
 
+        if instance.refined is not None:
+            from refimpl_supertree.fast.roots import refined
+
+            return described(instance, refined(instance, algorithm.solve, context), context)
         try:
             return described(instance, algorithm.solve(instance, context), context)
         except NoSolutionError as error:
@@ -79,6 +83,7 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
             "newick": writers.write_newick,
             "support": writers.write_support_tree,
             "tsv": writers.write_support_table,
+            "roots": writers.write_roots,
         }[format](instance, solution)
 
     def read_answer(self, instance: Instance, source: Source) -> Json:

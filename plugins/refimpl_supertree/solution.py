@@ -25,6 +25,17 @@ class Support(NamedTuple):
     """None where the constraints or the model leave no alternative to price."""
 
 
+class Root(NamedTuple):
+    """The cheapest tree found with one root of the tree that is refined (rule S12)."""
+
+    outgroup: tuple[str, ...]
+    """The smaller side of the root."""
+    cost: Fraction
+    optimal: bool
+    """Whether it is proven cheapest for its root."""
+    tree: Tree
+
+
 @attrs.frozen(kw_only=True)
 class Supertree(Solution):
     tree: Tree
@@ -35,6 +46,8 @@ class Supertree(Solution):
     optimal_trees: int | None = None
     """How many trees with all their clades in P have the least cost."""
     listed: tuple[Tree, ...] = ()
+    roots: tuple[Root, ...] = ()
+    """With `refine`, from the cheapest."""
     table: BasisTable | None = attrs.field(default=None, eq=False, repr=False)
 
     @property

@@ -4,10 +4,13 @@ import os
 import re
 import sys
 from itertools import count
+from random import Random
 from statistics import fmean
 
 import pytest
 
+from refimpl import read_trees
+from refimpl.tree_tools import random_tree
 from support import ON_PYPY, ROOT, assert_at_most, register, shared
 
 TRANSFERS = ["--model=dtl", "--dup-cost=2", "--transfer-cost=3", "--transfer-loss-cost=4"]
@@ -58,6 +61,27 @@ def test_transfers_beside_eccetera(measure, timed, peer, note, tmp_path, model, 
         assert sum(map(int, re.findall(r"reconciliation: (\d+)", theirs.out))) == cost
         note(eccetera_seconds=theirs.seconds, times_as_fast=theirs.seconds / run.seconds)
         assert_at_most(run.seconds, theirs.seconds / times)
+
+
+def test_a_sample_of_1000_trees_on_100_genes(measure, tmp_path):
+    random = Random(1)
+    species = read_trees(shared("genes/tol100/species.ranked.nwk"))[0].leaf_labels
+    true = random_tree([f"{random.choice(species)}_{number}" for number in range(100)], random)
+    loose = true.contracted(node for node in range(true.root) if random.random() < 0.5)
+
+    def sampled():
+        children = [list(below) for below in loose.children]
+        for below in children[: len(loose)]:
+            while len(below) > 2:
+                random.shuffle(below)
+                children.append([below.pop(), below.pop()])
+                below.append(len(children) - 1)
+        return loose.rebuilt(children, loose.root)
+
+    (tmp_path / "sample").write_text("".join(f"{sampled()}\n" for _ in range(1000)))
+    run = measure(*command(tmp_path / "sample", "--samples", "--model=undated"))
+    assert total(run) > 0
+    assert_at_most(run.seconds, 10)
 
 
 BY_BRANCH = """

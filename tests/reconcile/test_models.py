@@ -49,7 +49,7 @@ def test_the_definition_of_the_least_cost_equals_the_solver(random, model, size)
 def test_the_tuned_extinct_lineage_equals_its_rules(random, size):
     case = PROBLEM.generate_under("dtl", random, size)
     options = {**case.options, "extinct": True, "count": True}
-    instance = load_case(attrs.evolve(case, options=options))
+    instance = load_case(attrs.evolve(case, options={**options, "samples": False}))
     assert sliced.solve(instance, Context()) == sliced.solve(instance, Context(), tuned=False)
 
 
@@ -57,7 +57,7 @@ def test_the_tuned_extinct_lineage_equals_its_rules(random, size):
 @given(seeds, st.integers(1, 9))
 def test_the_tuned_undated_model_equals_its_rules(random, size):
     case = PROBLEM.generate_under("undated", random, size)
-    options = {**case.options, "frequencies": True, "rooting": "keep"}
+    options = {**case.options, "frequencies": True, "rooting": "keep", "samples": False}
     instance = load_case(attrs.evolve(case, options=options))
     tuned, general = (sliced.solve(instance, Context(), t).families for t in (True, False))
     for one, other in zip(tuned, general):
@@ -69,7 +69,7 @@ def test_the_tuned_undated_model_equals_its_rules(random, size):
 def rows_by_run():
     runs = {}
     for row in shared_rows("genes/models.tsv"):
-        if isinstance(row, dict) and "--samples" not in row["arguments"]:
+        if isinstance(row, dict):
             key = row["genes"], row["species_tree"], row["arguments"]
             runs.setdefault(key, {})[row["tree_number"]] = int(row["cost"])
     return runs

@@ -1,4 +1,4 @@
-"""All rootings, resolutions or amalgamations of a family in one graph of the subtrees they share."""
+"""All rootings, resolutions or amalgamations of a family, as a graph of shared subtrees."""
 
 from __future__ import annotations
 

@@ -68,7 +68,7 @@ def improved(
     best_version: Callable[[Tree], tuple[Tree, Fraction | None]],
     context: Context,
 ) -> Tree:
-    """From one resolution: undo a few of its new branches at a time, and resolve them at least cost."""
+    """Undo a few of a resolution's new branches at a time, and resolve them at least cost."""
     kept = _edges(given)
     random = context.random("polytomy", len(given))
     tree, cost, idle = resolved, None, 0

@@ -60,8 +60,8 @@ def load_families(
             reader.notice(doubt)
     if not options.samples and (files := set(samples_taken_for_families(kept, species_of))):
         reader.notice(
-            f"trees in {listing(sorted(files), 3)} have the same genes, and each counts as a family; "
-            "if they are bootstrap or posterior samples of one, give --samples"
+            f"trees in {listing(sorted(files), 3)} have the same genes, and each counts as a "
+            "family; if they are bootstrap or posterior samples of one, give --samples"
         )
     if rooting == "outgroup":
         kept = _rooted_by_outgroup(kept, species_of, options.outgroup, reader)

@@ -44,7 +44,7 @@ def option_that_works(genes: Collection[str], known: SpeciesNames) -> str:
 def doubts(
     trees: Sequence[Tree], species_of: Mapping[str, str], options: GeneOptions
 ) -> Iterator[str]:
-    """With no species tree to check against, look for signs that the species are not the real ones."""
+    """With no species tree to check against, look for signs of wrong species."""
     families = _families_by_species(trees, species_of)
     names, is_cut = sorted(families), options.species_sep or options.species_regex
     merged = _merged_species(species_of, options.species_sep) if options.species_sep else []

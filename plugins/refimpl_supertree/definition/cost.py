@@ -22,11 +22,13 @@ def cost_of_binary(instance: Instance, genes: Tree, species: Tree) -> Price:
 
 
 def missing_clade(instance: Instance, species: Tree) -> list[str] | None:
-    """A required clade that the tree lacks."""
-    clades = species.clades() if instance.required else []
-    return next(
-        (c for c in map(instance.names, instance.required) if frozenset(c) not in clades), None
-    )
+    """A required clade that the tree lacks, or a branch of the tree that is refined."""
+    clades, given = set(instance.clades_in(species)), instance.refined
+    missing = [clade for clade in instance.required if clade not in clades]
+    if given is not None:
+        clades |= {instance.everything ^ clade for clade in clades if given.rooted is False}
+        missing += [clade for clade in instance.clades_in(given) if clade not in clades]
+    return instance.names(missing[0]) if missing else None
 
 
 def family_costs(instance: Instance, species: Tree, context: Context) -> Iterator[Price]:

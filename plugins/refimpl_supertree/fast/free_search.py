@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterator
 from itertools import islice
 
 from refimpl.ancestry import Ancestry
 from refimpl.context import Context
 from refimpl.errors import LimitError, OutOfTimeError
-from refimpl.tree_tools import all_binary_trees
+from refimpl_supertree.fast.allowed import allowed_trees, number_allowed
 from refimpl_supertree.fast.clade_sets import clade_set
 from refimpl_supertree.fast.ed_dp import centrally_rooted, rooted_table
 from refimpl_supertree.fast.rooted_search import RootedSearch
@@ -39,8 +38,11 @@ class FreeSearch:
 
     def __init__(self, instance: Instance, context: Context) -> None:
         self._instance, self._context = instance, context
-        self._first_trees = [centrally_rooted(tree) for tree in instance.families.trees]
-        self.shape = RootedSearch(instance, self._first_trees, context).shape
+        if number_allowed(instance) == 1:
+            self.shape = shape_of(next(allowed_trees(instance)), instance.number_of)
+        else:
+            first_trees = [centrally_rooted(tree) for tree in instance.families.trees]
+            self.shape = RootedSearch(instance, first_trees, context).shape
         self._size = instance.gene_nodes + 20 * len(instance.families.trees) + 10 * len(self.shape)
         self._work = 0
         self._costs: dict[frozenset[int], int] = {}
@@ -50,9 +52,9 @@ class FreeSearch:
     def run(self) -> None:
         instance, context = self._instance, self._context
         with contextlib.suppress(OutOfTimeError):
-            trees = math.prod(range(1, 2 * len(instance.species) - 2, 2))
+            trees = number_allowed(instance)
             if trees == 1 or trees * self._size <= WORK_FOR_PROOF * instance.effort:
-                every = all_binary_trees(instance.species)
+                every = allowed_trees(instance)
                 self._best_of(shape_of(tree, instance.number_of) for tree in every)
                 self.proven = True
                 return

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from refimpl.ancestry import greater, lesser
 from refimpl.tree import Tree
+from refimpl_reconcile.instance import Sample
 from refimpl_supertree.instance import Instance
 
 
@@ -20,8 +21,13 @@ def node_clades(instance: Instance, tree: Tree) -> list[int]:
 
 
 def possible_clades(instance: Instance, tree: Tree) -> list[int]:
-    """The clades of a gene tree; if it is unrooted, those of all its rootings."""
+    """The clades of a gene tree; if it is unrooted or a sample, all that it may have."""
     clades = node_clades(instance, tree)
+    if isinstance(tree, Sample):
+        of_genes = {1 << number: clades[leaf] for number, leaf in enumerate(tree.leaves)}
+        for genes, parts in tree.splits.items():
+            of_genes[genes] = of_genes[parts[0]] | of_genes[genes ^ parts[0]]
+        return list(of_genes.values())
     if tree.rooted is not False:
         return clades
     outside = [0] * len(tree)

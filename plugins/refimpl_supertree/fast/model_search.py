@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -13,9 +12,9 @@ from refimpl.context import Context
 from refimpl.errors import NoSolutionError, OutOfTimeError
 from refimpl.plugin import Solution
 from refimpl.tree import Tree
-from refimpl.tree_tools import all_binary_trees
 from refimpl_reconcile.fast.pricing import cost_and_totals, family_costs
 from refimpl_reconcile.instance import Rules
+from refimpl_supertree.fast.allowed import allowed_trees, number_allowed
 from refimpl_supertree.fast.ranked import History, history_of, neighbours, ranked_tree, small_first
 from refimpl_supertree.instance import Instance
 from refimpl_supertree.solution import Supertree
@@ -33,15 +32,16 @@ def without_transfers(instance: Instance) -> Instance:
     dup, loss = (price if isinstance(price, Fraction) else Fraction(1) for price in prices)
     costs = {"dup_cost": dup, "loss_cost": loss}
     return attrs.evolve(
-        instance, rules=Rules("dl", costs, rules.losses, instance.families.trees[0])
+        instance, rules=Rules("dl", costs, rules.losses, instance.families.trees[0]), memo={}
     )
 
 
 def improve(instance: Instance, start: Tree, context: Context) -> Supertree:
     history, proven = history_of(start, instance.number_of), False
-    trees = math.prod(range(1, 2 * len(instance.species) - 2, 2))
+    trees = number_allowed(instance)
     with contextlib.suppress(OutOfTimeError):
-        if not instance.rules.dated and trees * _work(instance) <= WORK_FOR_PROOF * instance.effort:
+        is_few = trees == 1 or trees * _work(instance) <= WORK_FOR_PROOF * instance.effort
+        if is_few and not instance.rules.dated:
             history, proven = _best_of_all(instance, context), True
         else:
             context.notice(
@@ -87,8 +87,7 @@ def _work(instance: Instance) -> int:
 
 
 def _best_of_all(instance: Instance, context: Context) -> History:
-    every = [history_of(tree, instance.number_of) for tree in all_binary_trees(instance.species)]
-    allowed = [history for history in every if _is_allowed(instance, history)]
+    allowed = [history_of(tree, instance.number_of) for tree in allowed_trees(instance)]
     scores = list(map(_read, context.map(_score, instance, allowed, "species trees")))
     return allowed[scores.index(min(scores))]
 

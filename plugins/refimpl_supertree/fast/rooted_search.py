@@ -11,6 +11,7 @@ from refimpl.context import Context
 from refimpl.errors import OutOfTimeError
 from refimpl.tree import Tree
 from refimpl_supertree.fast.all_splits import solve_all_splits
+from refimpl_supertree.fast.allowed import allowed_clades
 from refimpl_supertree.fast.basis import Partitions, solve_basis_sets
 from refimpl_supertree.fast.clade_sets import clade_set
 from refimpl_supertree.fast.descent import Descent
@@ -62,6 +63,10 @@ class RootedSearch:
         instance = self._instance
         with contextlib.suppress(OutOfTimeError):
             self._context.check_time()
+            if instance.required and (allowed := allowed_clades(instance)):
+                self._combine(allowed)
+                self.proven = True
+                return
             if len(instance.species) <= MAX_SPECIES_FOR_PROOF:
                 self._prove()
                 return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from refimpl.context import Context
 from refimpl.plugin import Algorithm
+from refimpl_supertree.fast.allowed import number_allowed
 from refimpl_supertree.fast.rooted_search import RootedSearch
 from refimpl_supertree.fast.scoring import supertree_of
 from refimpl_supertree.instance import Instance
@@ -34,7 +35,7 @@ def solve(instance: Instance, context: Context) -> Supertree:
 
 
 def _linear(instance: Instance, context: Context) -> Supertree:
-    if instance.is_settled:
+    if instance.is_settled and number_allowed(instance) > 1:
         rooted = RootedSearch(instance, instance.families.trees, context)
         rooted.run()
         return supertree_of(instance, rooted.shape, rooted.cost, rooted.proven)

@@ -9,6 +9,8 @@ import attrs
 
 from refimpl.errors import InputError, UsageError, listing, suggestion
 from refimpl.reader import Reader
+from refimpl.tree import Tree
+from refimpl.tree_tools import require_distinct_leaves
 from refimpl_reconcile.instance import Rules
 from refimpl_reconcile.read.families import load_families
 from refimpl_supertree.instance import Instance
@@ -22,15 +24,16 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
     options = SupertreeOptions.of(values)
     if options.basis and (options.save_basis or options.trace or options.clades):
         raise UsageError("with --basis no DP is run: drop --clades, --trace and --save-basis")
-    families = load_families(inputs, options, reader)
-    species = tuple(families.species())
+    given = None if options.refine is None else _to_refine(options.refine, reader)
+    families = load_families(inputs, options, reader, given)
+    species = tuple(sorted(given.leaf_labels) if given else families.species())
     any_tree = tree_in_order([0, *(x for n in range(1, len(species)) for x in (n, FORK))], species)
     rules = Rules(options.model, values, options.losses, any_tree)
     weightless = [tree for tree in families.trees if not tree.weight]
     if weightless and rules.is_duplication_loss and rules.forbids_duplication_or_loss:
         cause = "a tree of weight 0 cannot be used with a cost of inf; remove it, or give"
         raise InputError(f"{cause} --ignore-weights", weightless[0].place)
-    instance = Instance(families, rules, species)
+    instance = Instance(families, rules, species, refined=given)
     clades = options.clades or "standard"
     if clades not in NAMED_CLADE_SETS or options.require or options.outgroup or options.basis:
         from refimpl_supertree.read import clade_files
@@ -54,6 +57,17 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
         saves_basis=options.save_basis is not None,
         effort=options.effort or 1,
     )
+
+
+def _to_refine(value: Any, reader: Reader) -> Tree:
+    tree = reader.tree(value, "species tree").restricted()
+    require_distinct_leaves(tree, "species tree")
+    top = tree.children[tree.root]
+    if len(tree.leaves) > 2 and (tree.rooted is False or (tree.rooted is None and len(top) > 2)):
+        inner = [child for child in top if tree.children[child]]
+        return attrs.evolve(tree.contracted(inner[: len(top) == 2]), rooted=False)
+    reader.notice("the tree to refine is rooted, and keeps its root; [&U] before it frees the root")
+    return attrs.evolve(tree, rooted=True)
 
 
 def _consistent(instance: Instance, required: list[int]) -> tuple[int, ...]:

@@ -19,6 +19,9 @@ class SupertreeOptions(GeneOptions):
     outgroup: tuple[str, ...] | None = option(
         "species that form one side of the supertree's root", name_list, metavar="A,B"
     )
+    refine: Any = option(
+        "root this species tree and resolve its polytomies", reads=True, metavar="TREE"
+    )
     require: Any = option("clades that the supertree must have", reads=True, metavar="FILE")
     clades: Any = option(
         "the clades that the DP may use (default: standard)",

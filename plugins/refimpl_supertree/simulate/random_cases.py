@@ -6,7 +6,7 @@ from random import Random
 
 from refimpl.events import event_model
 from refimpl.plugin import Case
-from refimpl.tree_tools import random_gene_tree, species_names
+from refimpl.tree_tools import loosened, random_gene_tree, random_tree, species_names
 
 
 def generate(model: str, random: Random, size: int) -> Case:
@@ -25,4 +25,6 @@ def generate(model: str, random: Random, size: int) -> Case:
         **event_model(model).draw_options(random, present),
         "losses": random.choice(["root", "root", "lca", "pruned"]),
     }
+    if size > 1 and random.random() < 0.15:
+        options["refine"] = f"{loosened(random_tree(present, random), random)}\n"
     return Case("supertree", ("".join(f"{tree}\n" for tree in genes),), options)

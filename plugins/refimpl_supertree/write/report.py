@@ -7,7 +7,7 @@ from fractions import Fraction
 import attrs
 
 from refimpl.costs import cost_to_json
-from refimpl.errors import UsageError
+from refimpl.errors import UsageError, listing
 from refimpl.output import cost_line, decimal_text, write_columns, write_tsv
 from refimpl.plugin import Json
 from refimpl.tree import Tree
@@ -35,6 +35,18 @@ def to_json(instance: Instance, found: Supertree) -> Json:
         ],
         "dropped": list(instance.families.dropped),
     }
+    if instance.families.pruned:
+        record["pruned_genes"] = list(instance.families.pruned)
+    if found.roots:
+        record["roots"] = [
+            {
+                "outgroup": list(side),
+                "cost": cost_to_json(cost),
+                "optimal": proven,
+                "tree": str(tree),
+            }
+            for side, cost, proven, tree in found.roots
+        ]
     for key in ("optimal_within_clades", "optimal_trees"):
         if getattr(found, key) is not None:
             record[key] = getattr(found, key)
@@ -112,6 +124,12 @@ def write_text(instance: Instance, found: Supertree) -> str:
         parts.append(
             f"support (agreeing/informative gene trees/extra cost): {with_support(found)}\n"
         )
+    if found.roots[1:]:
+        rows = [
+            [root.cost, "yes" if root.optimal else "no", listing(root.outgroup)]
+            for root in found.roots
+        ]
+        parts += ["\n", write_columns([["cost", "proven", "root above"], *rows])]
     if instance.trace and found.table:
         parts += ["\n", write_trace(instance, found.table)]
     return "".join(parts)
@@ -144,6 +162,16 @@ def support_rows(instance: Instance, found: Supertree, separator: str) -> list[l
 
 def write_support_table(instance: Instance, found: Supertree) -> str:
     return write_tsv(support_rows(instance, found, ","))
+
+
+def write_roots(instance: Instance, found: Supertree) -> str:
+    if not found.roots:
+        raise UsageError("--format roots goes with --refine")
+    rows = [
+        [",".join(side), cost, "yes" if proven else "no", str(tree)]
+        for side, cost, proven, tree in found.roots
+    ]
+    return write_tsv([["outgroup", "cost", "optimal", "tree"], *rows])
 
 
 def write_basis(instance: Instance, table: BasisTable | None) -> str:

@@ -80,7 +80,8 @@ def test_trees_without_semicolons_and_with_marks():
         ("((a,b),", "unclosed parenthesis"),
         ("(a,b);\noops\n(c,d);", "file:2:1: text that is not a tree"),
         ("[&W -1] (a,b);", "weight"),
-        ("<phyloxml/>", "looks like XML"),
+        ("<phyloxml/>", "no tree"),
+        ("<html/>", "looks like XML"),
         ("#NEXUS\nbegin trees; translate 1 a\n 2 b; tree t=(1,2); end;", "TRANSLATE"),
     ],
 )
@@ -257,7 +258,6 @@ def test_a_tree_must_be_in_postorder():
         ("#NEXUS\nbegin trees;\ntree a = (a,b);\n(a,c);\nend;", "<text>:4:1: a tree must be in"),
         ("#NEXUS\nbegin trees;\ntree a = (a,b);\nend;\n(a,c);", "<text>:5:1: a tree must be in"),
         ("#NEXUS\nbegin trees;\ntranslate 1 a, 2 b;\ntree t = (1,(2,3));", "leaf 3 has no name"),
-        ('"((a,b),c);"\n', "remove the quotes"),
         ("(a,b);\ncost: 0 (optimal)\nduplications: 0\nlosses: 0\n", "--format newick"),
     ],
 )

@@ -35,7 +35,10 @@ SPECIES = "((ash,elm),'red fir');"
 def test_species_maps(table):
     assert reconcile("((g1,g2),g3);", SPECIES, species_map=table).cost == 4
     found = supertree("((g1,g2),g3);", species_map=table)
-    assert (str(found.solution.tree), found.notices) == ("((ash,'red fir'),elm);", ())
+    assert str(found.solution.tree) == "((ash,'red fir'),elm);"
+    assert ["is read as the species" in notice for notice in found.notices] == [True] * (
+        "note" in table
+    )
 
 
 def test_a_wide_map_without_a_header():
@@ -59,9 +62,9 @@ def test_families_are_named_after_their_files(tmp_path):
 @pytest.mark.parametrize(
     ("genes", "options", "message"),
     [
-        ("(ash_1,elm_2);", {}, "try --species-sep '_'"),
-        ("(g1|ash,g2|elm);", {}, "try --species-regex"),
-        ("(ash,red_fir);", {}, "did you mean 'red fir'?"),
+        ("(x_ash_1,y_elm_2);", {}, "'x_ash_1' is not in the species tree"),
+        ("(g1|ash,g2|elm);", {"species_sep": "|"}, "without the option"),
+        ("(ash,red_fur);", {}, "did you mean 'red fir'?"),
         ("(ash_1,Elm_1);", {"species_sep": "_"}, "'Elm_1' is of the species 'Elm'"),
         ("(gene1,gene2);", {"species_map": "gene1 ash\nGene2 elm\n"}, "did you mean 'Gene2'?"),
         (

@@ -8,10 +8,10 @@ def test_tables_and_nhx():
     result = reconcile("fam: ((a,c),b);", "((a,b)ab,c);")
     rows = [line.split("\t") for line in result.render("tsv").splitlines()]
     assert rows[:2] == [
-        ["scope", "name", "cost", "speciations", "duplications", "losses"],
-        ["family", "fam", "4", "1", "1", "3"],
+        ["scope", "name", "cost", "speciations", "duplications", "losses", "clade"],
+        ["family", "fam", "4", "1", "1", "3", "NA"],
     ]
-    assert {row[1]: "".join(row[3:]) for row in rows[2:]} == {
+    assert {row[1]: "".join(row[3:6]) for row in rows[2:]} == {
         "a": "001",
         "b": "001",
         "ab": "000",

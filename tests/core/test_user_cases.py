@@ -1,0 +1,29 @@
+"""Small inputs with the traits of users' files, each with what must come of it."""
+
+import re
+import shlex
+
+import pytest
+
+from support import cli, shared, shared_rows
+
+AREAS = ("genes", "models")
+
+
+@pytest.mark.parametrize(
+    "row", shared_rows("cases/expected.tsv"), ids=lambda row: row.get("case", "")
+)
+def test_case(row, monkeypatch):
+    if row["area"] not in AREAS:
+        pytest.skip("another area")
+    monkeypatch.chdir(shared(f"cases/{row['case']}"))
+    run = cli(*shlex.split(row["arguments"]))
+    for clause in row["expect"].split(" and "):
+        word, _, value = clause.partition(" ")
+        holds = {
+            "exit": str(run.status) == value,
+            "cost": run.status == 0 and re.search(rf"cost: {re.escape(value)} ", run.out),
+            "says": value in run.out + run.err,
+            "never": value not in run.out + run.err,
+        }
+        assert holds[word], (clause, run)
