@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from refimpl.conformance.runner import conform
     from refimpl.conformance.saving import export_suite
     from refimpl.errors import RefimplError
-    from refimpl.judging.verdict import Verdict, check
+    from refimpl.judging.checking import check
+    from refimpl.judging.verdict import Verdict
     from refimpl.running.api import Result, experiment, read_trees, run, simulate
     from refimpl.running.catalogue import list_plugins
     from refimpl.running.contents import read_genomes, show
@@ -52,7 +53,7 @@ _HOMES = {
     "Structure": "structure",
     "Tree": "tree",
     "Verdict": "judging.verdict",
-    "check": "judging.verdict",
+    "check": "judging.checking",
     "conform": "conformance.runner",
     "export_suite": "conformance.saving",
     "list_plugins": "running.catalogue",
@@ -65,7 +66,8 @@ _MOVED = {
     "catalogue": "running.catalogue",
     "contents": "running.contents",
     "registry": "events running.registry running.entry_points",
-    "verdict": "judging.verdict",
+    "verdict": "judging.verdict judging.checking judging.judge judging.answer_files "
+    "judging.reference",
 }
 keep_paths(__name__, _MOVED)
 

@@ -66,6 +66,10 @@ class NoSolutionError(RefimplError):
     """Text, by format, that is worth writing even so."""
 
 
+class InfeasibleError(NoSolutionError):
+    """It is proven that the instance has no solution at all."""
+
+
 class OutOfTimeError(NoSolutionError):
     """The time limit or an interrupt came before any solution."""
 

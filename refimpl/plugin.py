@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, Union
 
 import attrs
 
-from refimpl.errors import MalformedError
+from refimpl.errors import MalformedError, UsageError
 
 if TYPE_CHECKING:
     from random import Random
 
+    from refimpl.audit import Audit
     from refimpl.context import Context
     from refimpl.drawing.page import Illustration
     from refimpl.formats.text import Source
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 """A JSON object."""
+
+Traits = Mapping[str, Union[bool, Sequence[int]]]
+"""By name, whether an instance has a property, or a size of each of its parts."""
 
 
 @attrs.frozen(kw_only=True)
@@ -142,12 +146,41 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
         """The JSON form of an answer written in one of the field's own formats."""
         raise MalformedError("the answer is neither JSON nor a cost", source.name)
 
+    def read_answers(self, instance: InstanceT, sources: Sequence[Source]) -> Json:
+        """The same for an answer in several files, such as one for each family."""
+        raise UsageError(f"--answer takes one file here, not {len(sources)}")
+
+    def taken_from_answer(
+        self, inputs: Sequence[Any], options: Mapping[str, Any], sources: Sequence[Source]
+    ) -> tuple[Sequence[Any], Mapping[str, Any]] | None:
+        """The inputs and options, completed by what the answer's files hold of the instance.
+
+        `check` asks for this when those that were given are no instance.
+        """
+        return None
+
     @abstractmethod
     def check(self, instance: InstanceT, answer: Json) -> Fraction | None:
         """The cost of the answer's witness by the definition, or None if it has no witness.
 
         Raises RuleError if the witness is not valid, MalformedError if it cannot be read.
         """
+
+    def cost_range(
+        self, instance: InstanceT, answer: Json, context: Context
+    ) -> tuple[Fraction, Fraction] | None:
+        """Bounds on the cost of a witness that `check` found valid, but could not price."""
+        return None
+
+    def audit(self, instance: InstanceT, answer: Json, audit: Audit) -> None:
+        """Confirm the keys that `check` has verified, and judge the others. Raises RuleError.
+
+        The verdict lists whatever is not confirmed as not checked.
+        """
+
+    def conventions(self, has_witness: bool) -> Iterable[Mapping[str, Any]]:
+        """Options that other programs take for granted, to be tried on a rejected answer."""
+        return ()
 
     def certified_bound(self, instance: InstanceT, answer: Json) -> Fraction | None:
         """The lower bound that the answer's certificate proves, if it has one."""
@@ -164,6 +197,18 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
     @abstractmethod
     def generate(self, random: Random, size: int) -> Case:
         """A random valid instance. From size 1 to 5 it is small enough for `brute`."""
+
+    def traits(self, instance: InstanceT) -> Traits:
+        """What a program may restrict its domain by: properties, and sizes (rule C7)."""
+        return {}
+
+    def fitted(self, case: Case, domain: Mapping[str, Any]) -> Case:
+        """A random case, changed toward a domain that few would be in by chance."""
+        return case
+
+    def request_details(self, instance: InstanceT) -> Json:
+        """Further keys for a `conform` request, which spare a program working them out."""
+        return {}
 
     def simulator(self) -> Tool | None:
         """What `refimpl simulate PROBLEM` runs."""
@@ -204,6 +249,13 @@ class ModelProblem(Problem[InstanceT, SolutionT]):
         """A random case under one of the built-in models."""
         model = random.choice(["dl"] * 11 + ["dtl"] * 5 + ["undated"] * 3 + ["mdc"])
         return self.generate_under(model, random, size)
+
+    def fitted(self, case: Case, domain: Mapping[str, Any]) -> Case:
+        """The case with one gene a species, or with a number after each gene's species."""
+        from refimpl.gene_cases import fitted
+
+        named = {"species_sep": "_"} if domain.get("distinct_genes") else {}
+        return Case(case.problem, fitted(case.inputs, domain), {**case.options, **named})
 
     def explain_option(self, name: str) -> str:
         """Names the models that have the option."""

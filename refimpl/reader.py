@@ -69,6 +69,12 @@ class Reader:
             with contextlib.suppress(InputError):
                 self.watched += filter(os.path.isfile, files_at(os.fspath(value)))
 
+    def without_notices(self) -> Reader:
+        """A reader of the same texts, for reading them once more."""
+        quiet = Reader(self.encoding)
+        quiet.files, quiet._archives = self.files, self._archives
+        return quiet
+
     def is_same_file(self, one: str, other: str) -> bool:
         """Whether two paths that were read lead to one file."""
         return one in self.files and os.path.realpath(one) == os.path.realpath(other)

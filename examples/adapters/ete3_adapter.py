@@ -30,10 +30,8 @@ def reply(request):
     options = request["options"]
     species = read_trees(options["species"])[0].restricted()
     genes = [tree.restricted() for tree in read_trees(request["inputs"])]
-    if not all(tree.is_binary and tree.rooted is not False and tree.weight == 1 for tree in genes):
-        return {"unsupported": "needs rooted binary gene trees without weights"}
-    if any(len(tree) == 1 for tree in [species, *genes]) or "inf" in options.values():
-        return {"unsupported": "needs trees of two or more leaves, and finite costs"}
+    if "inf" in options.values():
+        return {"unsupported": "needs finite costs"}
     if not all(re.fullmatch(r"\w+", leaf) for leaf in species.leaf_labels):
         return {"unsupported": "ete3 does not read quoted names by default"}
     duplications = losses = 0
@@ -47,6 +45,8 @@ def reply(request):
 
 sys.stdin.readline()
 supported = {"losses": ["lca"], "dup_cost": None, "loss_cost": None}
-print(json.dumps({"name": "ete3", "problems": ["reconcile"], "options": supported}), flush=True)
+domain = {"rooted": True, "binary": True, "unweighted": True, "min_leaves": 2, "min_species": 2}
+greeting = {"name": "ete3", "problems": ["reconcile"], "options": supported, "domain": domain}
+print(json.dumps(greeting), flush=True)
 for line in sys.stdin:
     print(json.dumps(reply(json.loads(line))), flush=True)

@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from refimpl.errors import InputError
+from refimpl.plugin import Traits
 from refimpl.tree import Tree
 
 
@@ -22,6 +23,19 @@ class Instance(NamedTuple):
     max_forests: int = 0
     """How many maximum forests to look for, if any."""
     list_forests: bool = False
+
+    def traits(self) -> Traits:
+        return {**_traits(self.trees), "same_leaves": not self.dropped}
+
+
+def _traits(trees: Sequence[Tree]) -> Traits:
+    return {
+        "rooted": all(tree.rooted is not False for tree in trees),
+        "binary": all(tree.is_binary for tree in trees),
+        "same_leaves": len({frozenset(tree.leaf_labels) for tree in trees}) == 1,
+        "trees": [len(trees)],
+        "leaves": [len(tree.leaves) for tree in trees],
+    }
 
 
 def on_shared_leaves(trees: Sequence[Tree], root_marker: bool) -> Instance:
@@ -48,6 +62,9 @@ class TableInstance(NamedTuple):
     names: tuple[str, ...]
     has_reference: bool
     root_marker: bool
+
+    def traits(self) -> Traits:
+        return _traits([tree for tree in self.trees if isinstance(tree, Tree)])
 
     def pairs(self) -> list[tuple[int, int]]:
         if self.has_reference:

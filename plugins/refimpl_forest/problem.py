@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from refimpl.errors import UsageError
 from refimpl.options import Option
-from refimpl.plugin import Algorithm, Case, Json, Problem, Solution, Tool
+from refimpl.plugin import Algorithm, Case, Json, Problem, Solution, Tool, Traits
 
 if TYPE_CHECKING:
     from random import Random
 
+    from refimpl.audit import Audit
     from refimpl.context import Context
     from refimpl.drawing.page import Illustration
     from refimpl.reader import Reader, Source
@@ -99,6 +100,21 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
         if isinstance(instance, Instance):
             return _exact(check_answer(instance, answer))
         return _exact(check_table(instance, answer))
+
+    def audit(self, instance: Instance | TableInstance, answer: Json, audit: Audit) -> None:
+        from refimpl_forest.definition.audit import audit_pair, audit_table
+        from refimpl_forest.instance import Instance
+
+        if isinstance(instance, Instance):
+            audit_pair(instance, answer, audit)
+        else:
+            audit_table(instance, answer, audit)
+
+    def conventions(self, has_witness: bool) -> Iterable[Mapping[str, Any]]:
+        return [{"no_root_marker": True}, {"no_root_marker": False}]
+
+    def traits(self, instance: Instance | TableInstance) -> Traits:
+        return instance.traits()
 
     def certified_bound(self, instance: Instance | TableInstance, answer: Json) -> Fraction | None:
         from refimpl_forest.definition.certificate import certified_bound

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from refimpl.options import Option
-from refimpl.plugin import Case, Json, ModelProblem
+from refimpl.plugin import Case, Json, ModelProblem, Traits
 
 if TYPE_CHECKING:
     from fractions import Fraction
     from random import Random
 
+    from refimpl.audit import Audit
     from refimpl.drawing.page import Illustration
     from refimpl.reader import Reader, Source
     from refimpl_reconcile.instance import Instance
@@ -78,9 +79,19 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
         }[format](instance, solution)
 
     def read_answer(self, instance: Instance, source: Source) -> Json:
-        from refimpl_reconcile.read.recphyloxml import read_recphyloxml
+        return self.read_answers(instance, [source])
 
-        return read_recphyloxml(instance, source)
+    def read_answers(self, instance: Instance, sources: Sequence[Source]) -> Json:
+        from refimpl_reconcile.read.xml_answers import read_recphyloxml
+
+        return read_recphyloxml(instance, *sources)
+
+    def taken_from_answer(
+        self, inputs: Sequence[Any], options: Mapping[str, Any], sources: Sequence[Source]
+    ) -> tuple[Sequence[Any], Mapping[str, Any]] | None:
+        from refimpl_reconcile.read.xml_answers import instance_in
+
+        return instance_in(inputs, options, sources)
 
     def illustrate(self, instance: Instance, solution: Reconciliation) -> Illustration:
         from refimpl_reconcile.write.picture import illustrate
@@ -91,6 +102,39 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
         from refimpl_reconcile.definition.checker import check
 
         return check(instance, answer)
+
+    def audit(self, instance: Instance, answer: Json, audit: Audit) -> None:
+        from refimpl_reconcile.definition.audit import audit_answer
+
+        audit_answer(instance, answer, audit)
+
+    def conventions(self, has_witness: bool) -> Iterator[Mapping[str, Any]]:
+        """The stricter models come first. A bare cost may fit another model by chance."""
+        models: list[dict[str, Any]] = [{}, {"rooting": "all"}]
+        for extinct in (False, True) if has_witness else ():
+            models += [
+                {"model": "undated", "extinct": extinct, "recipients": "unrelated"},
+                {"model": "dtl", "extinct": extinct},
+                {"model": "undated", "extinct": extinct, "recipients": "non-ancestors"},
+            ]
+        for model in models + [{"model": "dl"}] * has_witness:
+            yield from ({**model, "losses": losses} for losses in ("lca", "root", "pruned"))
+
+    def traits(self, instance: Instance) -> Traits:
+        species = instance.species
+        forks = [bottom for bottom, below in zip(species.bottom, species.tree.children) if below]
+        return {
+            **instance.families.traits(),
+            "species": [len(species.leaf_of)],
+            "ordered_forks": not species.sliced or len(set(forks)) == len(forks),
+        }
+
+    def request_details(self, instance: Instance) -> Json:
+        species = instance.species
+        details: Json = {"species_tree": str(species.named())}
+        if species.sliced:
+            details["slices"] = dict(zip(species.names, zip(species.top, species.bottom)))
+        return details
 
     def generate_under(self, model: str, random: Random, size: int) -> Case:
         from refimpl_reconcile.simulate import generate

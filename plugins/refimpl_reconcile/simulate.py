@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from random import Random
+from typing import Any
 
 from refimpl.events import event_model
 from refimpl.plugin import Case
@@ -19,12 +20,14 @@ def generate(model: str, random: Random, size: int) -> Case:
         random_gene_tree(names, random.randint(most // 2, most), random, settled)
         for _ in range(random.randint(1, 2))
     ]
-    options = {
+    options: dict[str, Any] = {
         **({} if plain else {"model": model}),
         **event_model(model).draw_options(random, names),
         "losses": random.choice(["root", "root", "lca", "pruned"]),
         "species": f"{species if plain else randomly_dated(species, random)}\n",
     }
+    if size <= 5 and random.random() < 0.1:
+        options["count"] = True
     if random.random() < 0.1:
         # Only a leaf that is a species of its own needs no map, so a sample has no copies.
         present = random.sample(names, min(most, len(names)))

@@ -10,7 +10,14 @@ from typing import Any, NamedTuple
 import attrs
 
 from refimpl.context import Context
-from refimpl.errors import LimitError, NoSolutionError, OutOfTimeError, PluginError, listing
+from refimpl.errors import (
+    InfeasibleError,
+    LimitError,
+    NoSolutionError,
+    OutOfTimeError,
+    PluginError,
+    listing,
+)
 from refimpl.plugin import Json, Solution
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Instance
@@ -129,11 +136,11 @@ def _with_losses(instance: Instance, tree: Tree, steps: Steps) -> Iterator[Step]
         previous = step
 
 
-def no_scenario(instance: Instance, index: int) -> NoSolutionError:
+def no_scenario(instance: Instance, index: int) -> InfeasibleError:
     cause = (
         f"gene tree {instance.families.numbers[index]} has no scenario without a forbidden event"
     )
-    return NoSolutionError(cause, instance.families.trees[index].place)
+    return InfeasibleError(cause, instance.families.trees[index].place)
 
 
 def family_record(given: Tree, used: Tree, cost: Fraction, steps: Sequence[Step]) -> Json:
@@ -163,7 +170,7 @@ def reconcile_all(
     for number, tree, record in zip(given.numbers, given.trees, records):
         if "fault" in record:
             kind, cause = record["fault"]
-            faults[number] = (LimitError if kind == LimitError.kind else NoSolutionError)(
+            faults[number] = (LimitError if kind == LimitError.kind else InfeasibleError)(
                 cause, tree.place
             )
         else:

@@ -10,7 +10,14 @@ import attrs
 
 from refimpl.costs import common_denominator
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Families, Rules, Sample, SpeciesTree, is_settled
+from refimpl_reconcile.instance import (
+    MAX_POLYTOMY,
+    Families,
+    Rules,
+    Sample,
+    SpeciesTree,
+    is_settled,
+)
 from refimpl_reconcile.instance import Instance as Reconciling
 from refimpl_supertree.shapes import members
 
@@ -41,6 +48,13 @@ class Instance:
     def is_settled(self) -> bool:
         """Whether all gene trees are rooted and binary."""
         return all(map(is_settled, self.families.trees))
+
+    @cached_property
+    def has_wide_polytomy(self) -> bool:
+        """Whether the cost of some family may have only bounds (rule R11)."""
+        trees = () if self.rules.is_linear else self.families.trees
+        plain = (tree for tree in trees if not isinstance(tree, Sample))
+        return any(len(below) > MAX_POLYTOMY for tree in plain for below in tree.children)
 
     @cached_property
     def weight_scale(self) -> int:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from refimpl.errors import NoSolutionError
 from refimpl.options import Option
-from refimpl.plugin import Algorithm, Case, Json, ModelProblem, Tool
+from refimpl.plugin import Algorithm, Case, Json, ModelProblem, Tool, Traits
 
 if TYPE_CHECKING:
     from fractions import Fraction
     from random import Random
 
+    from refimpl.audit import Audit
     from refimpl.context import Context
     from refimpl.drawing.page import Illustration
     from refimpl.reader import Reader, Source
@@ -101,6 +102,34 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
         from refimpl_supertree.definition.checker import check
 
         return check(instance, answer)
+
+    def cost_range(
+        self, instance: Instance, answer: Json, context: Context
+    ) -> tuple[Fraction, Fraction] | None:
+        from refimpl.answers import parse_one_tree
+        from refimpl_supertree.fast.model_search import reconciled
+
+        if "tree" not in answer:
+            return None
+        found, _ = reconciled(instance, parse_one_tree(answer["tree"], "answer.tree"), context)
+        return found.lower_bound, found.cost
+
+    def audit(self, instance: Instance, answer: Json, audit: Audit) -> None:
+        from refimpl.answers import parse_one_tree
+        from refimpl_supertree.definition.audit import audit_answer
+        from refimpl_supertree.fast.support import assessed
+
+        if answer.keys() <= {"tree", "cost", "lower_bound", "optimal"} or "tree" not in answer:
+            return audit.confirm("tree")
+        found = assessed(instance, parse_one_tree(answer["tree"], "answer.tree"), audit.context)
+        own = {**self.to_json(instance, found), "cost": str(found.cost)}
+        return audit_answer(instance, answer, own, self.to_json, audit)
+
+    def conventions(self, has_witness: bool) -> Iterable[Mapping[str, Any]]:
+        return [{"losses": losses} for losses in ("lca", "root", "pruned")]
+
+    def traits(self, instance: Instance) -> Traits:
+        return {**instance.families.traits(), "species": [len(instance.species)]}
 
     def remarks(self, instance: Instance, answer: Json) -> Json:
         from refimpl_supertree.definition.checker import remarks

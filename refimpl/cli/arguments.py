@@ -68,6 +68,8 @@ class Parser(argparse.ArgumentParser):
             details: dict[str, Any] = {"action": "store_true", "default": None}
             if not option.switch:
                 details = {"metavar": "|".join(option.choices) or option.metavar}
+            if option.reads and details["metavar"] == "VALUE":
+                details["metavar"] = "FILE"
             if option.repeats:
                 details["action"] = _Repeated
             if isinstance(option.metavar, tuple):
@@ -135,7 +137,8 @@ def problem_parser(
     """The parser of a command that takes a problem's inputs and options, and those options."""
     options = _problem_options(name, words)
     parser = Parser(f"{command} {name}", summary, formats, example)
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help=registry.problem(name).inputs)
+    count = "*" if command == "check" else "+"  # an answer may hold its instance
+    parser.add_argument("inputs", nargs=count, metavar="INPUT", help=registry.problem(name).inputs)
     parser.add_argument("--algorithm", metavar="|".join(registry.algorithm_names(name)))
     parser.add_options(options)
     parser.explain = registry.problem(name).explain_option
@@ -145,14 +148,13 @@ def problem_parser(
 def _problem_options(name: str, words: Sequence[str]) -> list[Option]:
     """The problem's options, with those that the values among `words` bring in."""
     problem = registry.problem(name)
-    if wants_help(words):
-        return [*problem.options, *problem.extra_options(None)]
     spaced = [
         part for word in words for part in (word.split("=", 1) if word[:2] == "--" else [word])
     ]
     values = dict(zip(spaced, spaced[1:]))
     given = {option.name: values.get(option.flag) for option in problem.options}
-    return [*problem.options, *problem.extra_options(given)]
+    is_general = wants_help(words) and given.get("model") is None
+    return [*problem.options, *problem.extra_options(None if is_general else given)]
 
 
 def problem_examples() -> str:

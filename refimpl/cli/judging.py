@@ -7,11 +7,12 @@ from typing import Any
 from refimpl.cli.arguments import Parser, context_from, problem_parser, take_problem
 from refimpl.cli.console import Console
 from refimpl.cli.solving import protect_inputs
-from refimpl.judging.verdict import DEFAULT_SECONDS, check_instance
+from refimpl.conformance.domain import parse_domain
+from refimpl.judging.checking import Hearing
+from refimpl.judging.judge import DEFAULT_SECONDS
 from refimpl.options import Option, parse_seconds, resolve_options, whole_number
 from refimpl.output import write_json
 from refimpl.reader import Reader
-from refimpl.running import api
 
 _CONFORM_OPTIONS = (
     Option("problem", "test this problem only", metavar="NAME"),
@@ -42,6 +43,12 @@ _CONFORM_OPTIONS = (
     ),
     Option("simple", "the command takes a file and prints a number", switch=True),
     Option("heuristic", "with --simple: a cost above the optimum is no failure", switch=True),
+    Option(
+        "domain",
+        "with --simple: the cases that the command takes, as in binary,max_leaves=20",
+        parse_domain,
+        metavar="TRAITS",
+    ),
     Option("refuses", "with --simple: bad input gives exit status 2", switch=True),
 )
 
@@ -57,17 +64,18 @@ def check_command(words: list[str], console: Console) -> int:
         metavar="FILE",
         help="JSON, a bare cost, or the field's own format",
     )
+    parser.add_argument(
+        "--heuristic", action="store_true", help="accept a valid answer above the optimum"
+    )
     values = parser.read(words)
     if values["time_limit"] is None:
         values["time_limit"] = DEFAULT_SECONDS
     given = {option.name: values[option.name] for option in options}
     context = context_from(values, console)
     reader = Reader(values["encoding"], console.notice)
-    instance = api.load(name, values["inputs"], given, reader, values["algorithm"])
+    hearing = Hearing(name, values["inputs"], given, values["answer"], reader, values["algorithm"])
     with console.attending(context):
-        verdict = check_instance(
-            name, instance, values["answer"], reader, values["algorithm"], context
-        )
+        verdict = hearing.verdict(context, values["heuristic"])
     protect_inputs([values["output"]], reader)
     text = write_json(verdict.to_json()) if values["format"] == "json" else str(verdict)
     console.write(text, values["output"])

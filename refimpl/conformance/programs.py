@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from refimpl.answers import member, parse_json, typed
+from refimpl.conformance.domain import Domain, parse_domain
 from refimpl.conformance.fixtures import write_case_files
 from refimpl.conformance.process import Process
 from refimpl.conformance.subjects import CRASHED, SKIPPED, NoReplyError, Refusal, Subject, Support
@@ -32,7 +33,7 @@ class ProtocolProgram(Subject):
         self._requests = 0
         self.name = " ".join(command)
         self.problems = ()
-        self._support = Support({})
+        self._support = Support({}, {})
 
     def greet(self) -> None:
         self._process = Process(self._command)
@@ -47,20 +48,22 @@ class ProtocolProgram(Subject):
             for name, values in options.items():
                 if values is not None:
                     typed(values, list, f"greeting.options.{name}")
-            self._support = Support(options)
-        except MalformedError as error:
+            self.domain = parse_domain(typed(hello.get("domain", {}), dict, "greeting.domain"))
+            self._support = Support(options, self.domain)
+        except (MalformedError, ValueError) as error:
             self.close()
             raise NoReplyError(CRASHED, str(error)) from None
 
     def adapted(self, case: Case) -> Case:
         return self._support.adapted(case)
 
-    def ask(self, case: Case) -> Json | str | Refusal:
+    def ask(self, case: Case) -> Json | Refusal:
         options = self._support.request_options(case)
+        details = self.details_of(case)
         if self._process is None:
             self.greet()
         self._requests += 1
-        request = {"problem": case.problem, "inputs": case.inputs, "options": options}
+        request = {"problem": case.problem, "inputs": case.inputs, "options": options, **details}
         reply = self._exchange({"id": self._requests, **request})
         if reply.pop("id", self._requests) != self._requests:
             self._abandon()
@@ -70,7 +73,7 @@ class ProtocolProgram(Subject):
                 raise NoReplyError(status, str(reply[key])[:300])
         if reply.get("refused"):
             return Refusal(reply["refused"] if isinstance(reply["refused"], str) else None)
-        return str(reply["answer"]) if "answer" in reply else reply
+        return reply
 
     def _exchange(self, request: Json) -> Json:
         assert self._process is not None
@@ -104,20 +107,22 @@ class SimpleProgram(Subject):
         seconds: float,
         problem: str,
         supports: Mapping[str, list[Any] | None],
+        domain: Domain,
     ) -> None:
-        self._command, self._seconds = list(command), seconds
+        self._command, self._seconds, self.domain = list(command), seconds, domain
         self.name = " ".join(command)
         self.problems = (problem,)
         named = {name for word in command for name in _PLACEHOLDER.findall(word)}
         if not named & {"input", "stdin"}:
             self._command.append("{input}")
-        self._support = Support({**dict.fromkeys(named), **supports})
+        self._support = Support({**dict.fromkeys(named), **supports}, domain)
 
     def adapted(self, case: Case) -> Case:
         return self._support.adapted(case)
 
-    def ask(self, case: Case) -> Json | str | Refusal:
+    def ask(self, case: Case) -> Json | Refusal:
         options = self._support.request_options(case)
+        self.details_of(case)
         text = "".join(part if part.endswith("\n") else part + "\n" for part in case.inputs)
         with tempfile.TemporaryDirectory() as folder:
             paths, values = write_case_files(Case(case.problem, (text,), options), Path(folder))
@@ -140,10 +145,10 @@ class SimpleProgram(Subject):
         return _answer_in(output)
 
 
-def _answer_in(output: str) -> Json | str:
+def _answer_in(output: str) -> Json:
     """A whole answer file, or else the last number printed."""
     if output.lstrip()[:1] in tuple("{(<>"):
-        return output
+        return {"answer": output}
     numbers = _NUMBER.findall(output[-10_000:])
     if not numbers:
         raise NoReplyError(CRASHED, f"no number in the output {output.strip()[-80:]!r}")

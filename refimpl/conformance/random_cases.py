@@ -7,22 +7,26 @@ import functools
 from collections.abc import Callable, Iterator
 from random import Random
 
+from refimpl.conformance.domain import broken_limit
 from refimpl.conformance.fixtures import load_case
 from refimpl.conformance.shrinking import shrunk, size_of
 from refimpl.conformance.subjects import SKIPPED, SUBOPTIMAL, TIMED_OUT, WRONG, Subject
 from refimpl.conformance.trial import Finding, try_case
 from refimpl.context import Context
 from refimpl.errors import RefimplError
-from refimpl.judging.verdict import Bounds, solved_bounds
+from refimpl.judging.reference import solved_bounds
+from refimpl.judging.verdict import Bounds
 from refimpl.plugin import Case, ModelProblem
 from refimpl.running import entry_points, registry
 
 LARGEST_SIZE = 10
 ORACLE_SECONDS = 20
+BRUTE_SECONDS = 3
 MAX_SHRINKING_TRIES = 600
 MAX_TRIES_AFTER_A_HANG = 8
 FRESH_TRIES = 150
 MAX_DRAWS = 1000
+DRAWS_OF_ONE_SIZE = 50
 
 
 def generator(name: str, model: str | None) -> Callable[[Random, int], Case]:
@@ -53,24 +57,43 @@ def has_model(name: str, model: str) -> bool:
     return any(option.name == "model" and model in option.choices for option in problem.options)
 
 
-def random_cases(problem: str, model: str | None, count: int, context: Context) -> Iterator[Case]:
+def random_cases(
+    subject: Subject, problem: str, model: str | None, count: int, context: Context
+) -> Iterator[Case]:
     """Their sizes grow from 1 to LARGEST_SIZE."""
-    generate = generator(problem, model)
     for number in range(count):
-        yield generate(context.random(problem, number), 1 + number * LARGEST_SIZE // count)
+        size = 1 + number * LARGEST_SIZE // count
+        yield drawn(subject, problem, model, context.random(problem, number), size)
 
 
-def optimum_of(case: Case, algorithm: str | None = None) -> Bounds:
+def drawn(subject: Subject, name: str, model: str | None, random: Random, size: int) -> Case:
+    """A case in the subject's domain; of another size, if that has none to be found."""
+    generate, problem = generator(name, model), registry.problem(name)
+    for tries in range(MAX_DRAWS if subject.domain else 1):
+        size = size if tries < DRAWS_OF_ONE_SIZE else random.randint(1, LARGEST_SIZE)
+        case = subject.adapted(generate(random, size))
+        if subject.domain:
+            case = problem.fitted(case, subject.domain)
+            with contextlib.suppress(RefimplError):
+                if not broken_limit(subject.domain, problem.traits(load_case(case))):
+                    break
+    return case
+
+
+def optimum_of(case: Case, by_brute: bool) -> Bounds:
     """Bounds from the installed algorithms; none at all for a case that they refuse."""
+    bounds = Bounds()
     with contextlib.suppress(RefimplError):
-        context = Context(time_limit=ORACLE_SECONDS)
-        return solved_bounds(case.problem, load_case(case), algorithm, context)
-    return Bounds()
+        instance = load_case(case)
+        for first, seconds in [("brute", BRUTE_SECONDS)] * by_brute + [("", ORACLE_SECONDS)]:
+            if not bounds.meet:
+                bounds = solved_bounds(case.problem, instance, first, Context(time_limit=seconds))
+    return bounds
 
 
 def try_random(subject: Subject, case: Case) -> Finding:
     # An installed algorithm must not be its own judge, so brute goes first where it can.
-    optimum = optimum_of(case, None if subject.is_outside or size_of(case) > 16 else "brute")
+    optimum = optimum_of(case, by_brute=not subject.is_outside and size_of(case) <= 16)
     if optimum.upper is None:
         return SKIPPED, "no reference answer"
     return try_case(subject, case, optimum, {})
@@ -80,7 +103,7 @@ def counterexample(
     subject: Subject, case: Case, finding: Finding, model: str | None, context: Context
 ) -> tuple[Case, Finding]:
     """A small case that fails in the same way."""
-    alike = {WRONG, SUBOPTIMAL} if finding[0] in (WRONG, SUBOPTIMAL) else {finding[0]}
+    alike = {WRONG, SUBOPTIMAL} if finding[0] == WRONG else {finding[0]}
     tries = MAX_TRIES_AFTER_A_HANG if finding[0] == TIMED_OUT else MAX_SHRINKING_TRIES
     findings = {repr(case): finding}
 
@@ -97,9 +120,8 @@ def counterexample(
 
     smallest = shrunk(case, still_fails)
     # Removing parts cannot change a shape, so small cases drawn afresh may do better.
-    generate = generator(case.problem, model)
     for number in range(FRESH_TRIES):
-        fresh = subject.adapted(generate(context.random("fresh", number), 1 + number % 4))
+        fresh = drawn(subject, case.problem, model, context.random("fresh", number), 1 + number % 4)
         if size_of(fresh) < size_of(smallest) and still_fails(fresh):
             smallest = shrunk(fresh, still_fails)
     return smallest, findings[repr(smallest)]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from refimpl.conformance.subjects import PASSED, SKIPPED, STATUSES, SUBOPTIMAL, WRONG
+from refimpl.conformance.subjects import CRASHED, PASSED, SKIPPED, STATUSES, SUBOPTIMAL, WRONG
 from refimpl.output import markup, one_line, write_columns, write_json
 from refimpl.plugin import Json
 
@@ -46,6 +46,8 @@ class Conformance:
     @property
     def objection(self) -> str:
         """Why a run without a failed case fails all the same."""
+        if not self.complete and {o.status for o in self.outcomes} == {CRASHED, SKIPPED}:
+            return "the program crashed on every case that it was given, so the run was cut short"
         if not self.complete:
             return "the run was cut short"
         return "nothing was tested" if all(o.status == SKIPPED for o in self.outcomes) else ""
@@ -55,6 +57,29 @@ class Conformance:
         """Whether something was tested, to the end, and nothing failed."""
         return not self.objection and not any(outcome.failed for outcome in self.outcomes)
 
+    @property
+    def rules(self) -> dict[str, list[str]]:
+        """The rules of the fixtures: those `reached` by a case that passed, and those `missed`."""
+        tested = {outcome.rule for outcome in self.outcomes if outcome.rule}
+        passed = {outcome.rule for outcome in self.outcomes if outcome.status == PASSED}
+        ordered = sorted(tested, key=lambda rule: (rule.rstrip("0123456789"), len(rule), rule))
+        return {
+            "reached": [rule for rule in ordered if rule in passed],
+            "missed": [rule for rule in ordered if rule not in passed],
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """For each subject and problem on which most cases were skipped, the usual reasons."""
+        found = []
+        for (subject, problem), outcomes in self._by_subject().items() if self.complete else ():
+            reasons = Counter(o.detail for o in outcomes if o.status == SKIPPED)
+            if 2 * sum(reasons.values()) > len(outcomes):
+                usual = "; ".join(f"{why[:80]} ({n})" for why, n in reasons.most_common(3))
+                share = f"{sum(reasons.values())} of {len(outcomes)} cases of {problem}"
+                found.append(f"{subject[-50:]} skipped {share}, so little was tested: {usual}")
+        return found
+
     def to_json(self) -> Json:
         """What `--format json` prints."""
         return {
@@ -63,6 +88,8 @@ class Conformance:
             "passed": self.passed,
             "complete": self.complete,
             "counts": self.counts,
+            "rules": self.rules,
+            "warnings": self.warnings,
             "cases": [attrs.asdict(outcome) for outcome in self.outcomes],
         }
 
@@ -100,6 +127,10 @@ class Conformance:
                 yield ""
         if self.outcomes:
             yield write_columns(rows)
+        for key, rules in self.rules.items():
+            if rules:
+                yield f"rules {key.replace('missed', 'not reached')}: {' '.join(rules)}"
+        yield from (one_line(f"warning: {warning}") for warning in self.warnings)
         tally = ", ".join(f"{n} {key.replace('_', ' ')}" for key, n in self.counts.items() if n)
         yield f"{'PASS' if self.passed else 'FAIL'}: " + "; ".join(
             filter(None, [self.objection, tally])

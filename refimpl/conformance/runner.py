@@ -8,7 +8,8 @@ from typing import Any
 
 import attrs
 
-from refimpl.conformance.fixtures import fixture_folders, read_fixtures
+from refimpl.conformance.domain import Domain, parse_domain, trait_of
+from refimpl.conformance.fixtures import fixture_folders, load_case, read_fixtures
 from refimpl.conformance.programs import ProtocolProgram, SimpleProgram
 from refimpl.conformance.random_cases import (
     counterexample,
@@ -20,6 +21,7 @@ from refimpl.conformance.random_cases import (
 from refimpl.conformance.report import Conformance, Outcome
 from refimpl.conformance.saving import save_counterexample
 from refimpl.conformance.subjects import (
+    CRASHED,
     PASSED,
     SKIPPED,
     TIMED_OUT,
@@ -29,13 +31,14 @@ from refimpl.conformance.subjects import (
 )
 from refimpl.conformance.trial import try_fixture
 from refimpl.context import Context
-from refimpl.errors import PluginError, UsageError
+from refimpl.errors import PluginError, UsageError, listing
 from refimpl.events import event_model
-from refimpl.options import flag_of
+from refimpl.options import Option, flag_of
 from refimpl.plugin import Case
 from refimpl.running import api, entry_points, registry
 
 MAX_HANGS_IN_A_ROW = 3
+MAX_CRASHES_AT_THE_START = 5
 
 
 @attrs.frozen
@@ -55,6 +58,7 @@ class Plan:
     save: str | Path = "counterexamples"
     max_counterexamples: int = 10
     model: str | None = None
+    domain: Domain | None = None
 
     def rerun_words(self, subject: Subject) -> list[str]:
         """The arguments that test this subject in the same way again."""
@@ -66,6 +70,8 @@ class Plan:
         words += ["--problem", self.problem] if self.problem else []
         for name, values in self.supports.items():
             words += ["--supports", name + ("=" + ",".join(map(str, values)) if values else "")]
+        if self.domain:
+            words += ["--domain", ",".join(f"{k}={v}".lower() for k, v in self.domain.items())]
         return [*words, "--", *self.command]
 
 
@@ -91,6 +97,7 @@ def conform(
     supports: Mapping[str, list[Any] | None] | None = None,
     heuristic: bool = False,
     refuses: bool = False,
+    domain: str | Mapping[str, bool | int] | None = None,
     case_timeout: float = 10,
     save: str | Path = "counterexamples",
     max_counterexamples: int = 10,
@@ -107,6 +114,7 @@ def conform(
     True
     """
     given = {**locals(), "supports": supports or {}}
+    given["domain"] = Option("domain", "", parse_domain).value_of(domain)
     if unknown:
         raise UsageError(f"{flag_of(min(unknown))} is not an option of conform")
     plan = Plan(**{name: given[name] for name in attrs.fields_dict(Plan)})
@@ -135,7 +143,9 @@ def carry_out(plan: Plan, context: Context, jobs: int) -> Conformance:
                 subject.close()
         findings = context.map(_try_batch, (subjects, jobs > 1), batches, "cases")
         outcomes = []
-        shrinks = dict.fromkeys(entry_points.names(entry_points.PROBLEMS), plan.max_counterexamples)
+        works = any(status not in (CRASHED, SKIPPED) for batch in findings for status, _ in batch)
+        most = plan.max_counterexamples * works
+        shrinks = dict.fromkeys(entry_points.names(entry_points.PROBLEMS), most)
         for task, (status, detail) in zip(tasks, (one for batch in findings for one in batch)):
             subject, problem = subjects[task.subject], task.case.problem
             outcome = Outcome(subject.name, problem, task.name, status, detail, task.rule)
@@ -162,14 +172,16 @@ def _subjects(plan: Plan) -> list[Subject]:
             event_model(plan.model)  # says that it is unknown
         elif not has_model(plan.problem, plan.model):
             raise UsageError(f"{plan.problem} has no model {plan.model!r}")
-    if not plan.simple and (plan.supports or plan.heuristic or plan.refuses):
-        raise UsageError("--supports, --heuristic and --refuses go with --simple")
+    if not plan.simple and (plan.supports or plan.heuristic or plan.refuses or plan.domain):
+        raise UsageError("--supports, --heuristic, --refuses and --domain go with --simple")
     if plan.command and plan.algorithm:
         raise UsageError("give either --algorithm or a command")
     if plan.simple:
         if not plan.command or not plan.problem:
             raise UsageError("--simple needs --problem, and a command after --")
-        simple = SimpleProgram(plan.command, plan.case_timeout, plan.problem, plan.supports)
+        simple = SimpleProgram(
+            plan.command, plan.case_timeout, plan.problem, plan.supports, plan.domain or {}
+        )
         simple.exact, simple.refuses = not plan.heuristic, plan.refuses
         return [simple]
     if plan.command:
@@ -191,6 +203,7 @@ def _tasks(plan: Plan, subjects: list[Subject], context: Context) -> list[_Task]
     fixtures = [fixture for folder in folders for fixture in read_fixtures(folder)]
     tasks = []
     for number, subject in enumerate(subjects):
+        unknown = set(map(trait_of, subject.domain))
         for problem in subject.problems:
             if plan.problem not in (None, problem):
                 continue
@@ -199,6 +212,9 @@ def _tasks(plan: Plan, subjects: list[Subject], context: Context) -> list[_Task]
             except (UsageError, PluginError) as error:
                 context.notice(f"not tested: {error}")
                 continue
+            if unknown:
+                case = registry.problem(problem).generate(context.random(), 1)
+                unknown -= set(registry.problem(problem).traits(load_case(case)))
             if plan.model and not has_model(problem, plan.model):
                 continue
             tasks += [
@@ -207,11 +223,15 @@ def _tasks(plan: Plan, subjects: list[Subject], context: Context) -> list[_Task]
                 if fixture.case.problem == problem and plan.model in (None, model_of(fixture.case))
             ]
             tasks += [
-                _Task(number, f"{problem}/random-{index}", subject.adapted(case))
+                _Task(number, f"{problem}/random-{index}", case)
                 for index, case in enumerate(
-                    random_cases(problem, plan.model, plan.random, context), 1
+                    random_cases(subject, problem, plan.model, plan.random, context), 1
                 )
             ]
+        if unknown:
+            context.notice(
+                f"the domain has traits that no tested problem has: {listing(sorted(unknown))}"
+            )
     return tasks
 
 
@@ -223,11 +243,11 @@ def _try_batch(
 ) -> list[list[str]]:
     subjects, in_worker = shared
     findings = []
-    hangs = 0
+    hangs, crashes = 0, 0
     for task in batch:
         subject = subjects[task.subject]
         context.progress(f"{subject.name}: {task.name}")
-        if context.expired() or hangs == MAX_HANGS_IN_A_ROW:
+        if context.expired() or hangs == MAX_HANGS_IN_A_ROW or crashes == MAX_CRASHES_AT_THE_START:
             findings.append([SKIPPED, _CUT_SHORT])
             continue
         if task.expect is None:
@@ -235,6 +255,8 @@ def _try_batch(
         else:
             status, detail = try_fixture(subject, task.case, task.expect)
         hangs = hangs + 1 if status == TIMED_OUT else hangs * (status == SKIPPED)
+        if status != SKIPPED and crashes >= 0:  # one reply shows that the program can work
+            crashes = crashes + 1 if status == CRASHED else -1
         findings.append([status, detail])
     if in_worker and batch:
         subjects[batch[0].subject].close()

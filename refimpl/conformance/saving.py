@@ -31,7 +31,7 @@ def save_counterexample(case: Case, parent: Path, rerun: list[str]) -> Json:
         if value is not False:
             values = [] if value is True else value if isinstance(value, list) else [value]
             words += [flag_of(name), *map(str, values)]
-    optimum = optimum_of(case, "brute")
+    optimum = optimum_of(case, by_brute=True)
     record: Json = {
         "inputs": paths,
         "reference": shlex.join(words),

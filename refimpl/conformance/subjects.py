@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from refimpl.conformance.domain import Domain, broken_limit
 from refimpl.conformance.fixtures import declared_options, load_case
 from refimpl.context import Context
 from refimpl.errors import (
@@ -51,14 +52,26 @@ class Subject(ABC):
     refuses = False
     """Whether it is given the inputs that must be refused."""
     is_outside = True
+    domain: Domain = {}  # noqa: RUF012 (it is replaced, never changed)
 
     @abstractmethod
-    def ask(self, case: Case) -> Json | str | Refusal:
-        """An answer as JSON or in a format of the field, or a refusal. Raises NoReplyError."""
+    def ask(self, case: Case) -> Json | Refusal:
+        """An answer, perhaps with a text under `answer`, or a refusal. Raises NoReplyError."""
 
     def adapted(self, case: Case) -> Case:
         """A random case, with its options changed to what the subject supports."""
         return case
+
+    def details_of(self, case: Case) -> Json:
+        """What the problem adds to a request. Skips a case that is outside the domain."""
+        try:
+            instance = load_case(case)
+        except RefimplError:  # the case is there to be refused
+            return {}
+        problem = registry.problem(case.problem)
+        if key := broken_limit(self.domain, problem.traits(instance)):
+            raise NoReplyError(SKIPPED, f"outside the domain: {key}")
+        return problem.request_details(instance)
 
     def close(self) -> None:  # noqa: B027 (most subjects hold nothing)
         """End whatever the subject has started."""
@@ -94,7 +107,9 @@ class InstalledAlgorithm(Subject):
         except (UnsupportedError, LimitError) as error:
             raise NoReplyError(SKIPPED, str(error)) from None
         except OutOfTimeError as error:
-            raise NoReplyError(TIMED_OUT, str(error)) from None
+            # Nobody expects brute to be quick, so that is its limit and no failure.
+            status = SKIPPED if self._algorithm == "brute" else TIMED_OUT
+            raise NoReplyError(status, str(error)) from None
         except PluginError as error:
             raise NoReplyError(CRASHED, str(error)) from None
         except RefimplError as error:
@@ -110,8 +125,11 @@ class InstalledAlgorithm(Subject):
 class Support:
     """The options that an outside program takes, each with its values or with None for any."""
 
-    def __init__(self, options: Mapping[str, list[Any] | None]) -> None:
-        self._options = options
+    def __init__(self, options: Mapping[str, list[Any] | None], domain: Domain) -> None:
+        numbered: dict[str, Any] = (
+            {"species_sep": [None, "_"]} if domain.get("distinct_genes") else {}
+        )
+        self._options = {**numbered, **options}
 
     def request_options(self, case: Case) -> Json:
         """The options to send: the supported ones, defaults filled in. Skips any other case."""
@@ -133,7 +151,7 @@ class Support:
             value = options.get(option.name, False if option.switch else option.default)
             if not self._allows(option, value):
                 options.pop(option.name, None)
-                if allowed := self._options.get(option.name):
+                if (allowed := self._options.get(option.name)) and allowed[0] is not None:
                     options[option.name] = allowed[0]
         known = declared_options(attrs.evolve(case, options=options))
         return attrs.evolve(case, options={k: v for k, v in options.items() if k in known})

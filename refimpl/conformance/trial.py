@@ -19,7 +19,9 @@ from refimpl.conformance.subjects import (
 )
 from refimpl.errors import MalformedError, NoSolutionError, RefimplError
 from refimpl.formats.text import source_from_text
-from refimpl.judging.verdict import Bounds, judge, parse_answer
+from refimpl.judging.answer_files import parse_answer
+from refimpl.judging.judge import judge
+from refimpl.judging.verdict import Bounds
 from refimpl.plugin import Case, Json
 
 Finding = tuple[str, str]
@@ -56,8 +58,9 @@ def try_case(subject: Subject, case: Case, optimum: Bounds, expect: Mapping[str,
         return WRONG, f"refused a valid input {reply.detail}".strip()
     try:
         instance = load_case(case)
-        if isinstance(reply, str):
-            reply = parse_answer(case.problem, instance, source_from_text("reply", reply))
+        if "answer" in reply:
+            text = source_from_text("reply", str(reply.pop("answer")))
+            reply = {**parse_answer(case.problem, instance, text), **reply}
         verdict = judge(case.problem, instance, reply, lambda: optimum)
     except RefimplError as error:
         return (
@@ -72,11 +75,22 @@ def try_case(subject: Subject, case: Case, optimum: Bounds, expect: Mapping[str,
         must_be_optimal = reply.get("optimal") or subject.exact
         seen = f"cost {cost}, but a solution costs {verdict.bounds.upper}"
         return (SUBOPTIMAL, seen) if must_be_optimal else (PASSED, f"{seen}; not claimed optimal")
+    if not verdict.accepted:
+        return SKIPPED, "the answer could not be judged"
     return _compare_keys(reply, expect)
 
 
 def _compare_keys(answer: Json, expect: Mapping[str, Any]) -> Finding:
     for key, value in expect.items():
-        if key != "cost" and answer.get(key, value) != value:
-            return WRONG, f"{key} is {str(answer[key])[:80]}, not {value}"
+        found = answer.get(key, value)
+        if _is_table(value) and _is_table(found):
+            for own, expected in zip(found, value):
+                if (finding := _compare_keys(own, expected))[0] != PASSED:
+                    return finding
+        elif key != "cost" and found != value:
+            return WRONG, f"{key} is {str(found)[:80]}, not {value}"
     return PASSED, ""
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, list) and {type(row) for row in value} == {dict}

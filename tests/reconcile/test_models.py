@@ -49,7 +49,7 @@ def test_the_definition_of_the_least_cost_equals_the_solver(random, model, size)
 def test_the_tuned_extinct_lineage_equals_its_rules(random, size):
     case = PROBLEM.generate_under("dtl", random, size)
     options = {**case.options, "extinct": True, "count": True}
-    instance = load_case(attrs.evolve(case, options={**options, "samples": False}))
+    instance = load_case(attrs.evolve(case, options=options))
     assert sliced.solve(instance, Context()) == sliced.solve(instance, Context(), tuned=False)
 
 

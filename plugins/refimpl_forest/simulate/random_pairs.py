@@ -62,9 +62,11 @@ def random_case(random: Random, size: int) -> Case:
     """Most are binary and marked, which is all that many programs accept."""
     leaves = size + 3 if size <= 5 else 2 * size - 2
     trees: Sequence[Tree] = random_pair(leaves, random.randint(1, size + 1), random, Context())
-    if random.random() < 0.2:
+    if random.random() < 0.3:
         trees = [t.contracted([n for n in range(len(t)) if random.random() < 0.3]) for t in trees]
     options = {"no_root_marker": True} if random.random() < 0.2 else {}
+    if size <= 5 and random.random() < 0.2:
+        options["all_forests"] = True
     return Case("maf", ("".join(f"{tree}\n" for tree in trees),), options)
 
 

@@ -7,23 +7,25 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from refimpl.options import Option
-from refimpl.plugin import Case, Json, Problem, Tool
+from refimpl.plugin import Case, Json, Tool, Traits
+from refimpl_rearrange.problem import GenomeProblem, traits_of
 
 if TYPE_CHECKING:
     from random import Random
 
+    from refimpl.audit import Audit
+    from refimpl.context import Context
     from refimpl.drawing.page import Illustration
     from refimpl.reader import Reader, Source
     from refimpl_rearrange.ancestors.instance import AncestorsInstance
     from refimpl_rearrange.ancestors.solution import Reconstruction
 
 
-class AncestorsProblem(Problem["AncestorsInstance", "Reconstruction"]):
+class AncestorsProblem(GenomeProblem["AncestorsInstance", "Reconstruction"]):
     summary = "the cheapest ancestral genomes on a rooted tree, under SCJ or DCJ"
     example = (
         "refimpl run ancestors examples/six-structures.unimog --tree examples/six-structures.nwk"
     )
-    inputs = "UniMoG, GRIMM, GRAPPA or inferCARs files"
     formats = ("text", "unimog", "grimm", "newick", "tsv")
 
     @property
@@ -66,6 +68,30 @@ class AncestorsProblem(Problem["AncestorsInstance", "Reconstruction"]):
         from refimpl_rearrange.ancestors.definition.checker import check
 
         return check(instance, answer)
+
+    def cost_range(
+        self, instance: AncestorsInstance, answer: Json, context: Context
+    ) -> tuple[Fraction, Fraction] | None:
+        """By rule G11 on each branch."""
+        from refimpl_rearrange.ancestors.definition.checker import read_labelling
+        from refimpl_rearrange.transform.fast.direct import operations_between
+
+        if answer.get("ancestors") is None:
+            return None
+        structures, costs = read_labelling(instance, answer), instance.costs
+        branches = [
+            operations_between(structures[parent], structures[node], costs, context)
+            for node, parent in enumerate(instance.tree.parents[:-1])
+        ]
+        return sum(b[2] for b in branches) * costs.unit, sum(b[1] for b in branches) * costs.unit
+
+    def audit(self, instance: AncestorsInstance, answer: Json, audit: Audit) -> None:
+        from refimpl_rearrange.ancestors.definition.checker import audit_answer
+
+        audit_answer(instance, answer, audit)
+
+    def traits(self, instance: AncestorsInstance) -> Traits:
+        return {**traits_of(instance.genomes.values()), "binary": instance.tree.is_binary}
 
     def remarks(self, instance: AncestorsInstance, answer: Json) -> Json:
         """Whether a valid answer is locally minimal: true, false, or None if not decided."""

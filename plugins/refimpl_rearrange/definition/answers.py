@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from refimpl.answers import member, typed
+from refimpl.audit import Audit
 from refimpl.errors import MalformedError, RuleError
+from refimpl.plugin import Json
 from refimpl.structure import Chromosome, Join, Structure, ends_of, is_marker
 from refimpl_rearrange.costs import KINDS, Costs
 from refimpl_rearrange.definition.replay import replay
@@ -97,3 +100,18 @@ def replayed_cost(
     operations = read_operations(records, place)
     replay(start, goal, operations, costs.model, place)
     return costs.total(operation.kind for operation in operations) * costs.unit
+
+
+def audit_common(answer: Json, costs: Costs, dropped: Sequence[str], audit: Audit) -> None:
+    audit.compare(answer, {"model": costs.model})
+    if answer.get("dropped") is not None:
+        listed = sorted(map(str, member(answer, "dropped", list)))
+        audit.compare({"dropped": listed}, {"dropped": sorted(dropped)}, rule="G1")
+
+
+def audit_operations(records: Iterable[Json], within: str, audit: Audit) -> None:
+    """They have been replayed, which reads `after` and `circular` only of an insertion."""
+    audit.confirm("kind cut join segment", within)
+    for record in records:
+        for key in record.keys() & {"after", "circular"}:
+            audit.settle(within + key, record["kind"] == "insert" or not record[key])

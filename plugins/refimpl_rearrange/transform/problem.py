@@ -7,11 +7,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from refimpl.options import Option
-from refimpl.plugin import Algorithm, Case, Json, Problem
+from refimpl.plugin import Algorithm, Case, Json, Traits
+from refimpl_rearrange.problem import GenomeProblem, traits_of
 
 if TYPE_CHECKING:
     from random import Random
 
+    from refimpl.audit import Audit
     from refimpl.context import Context
     from refimpl.drawing.page import Illustration
     from refimpl.reader import Reader
@@ -19,10 +21,9 @@ if TYPE_CHECKING:
     from refimpl_rearrange.transform.solution import Transformation
 
 
-class TransformProblem(Problem["TransformInstance", "Transformation"]):
+class TransformProblem(GenomeProblem["TransformInstance", "Transformation"]):
     summary = "the cheapest SCJ or DCJ operations from one genome to another, or a distance matrix"
     example = "refimpl run transform examples/six-structures.unimog --model dcj --pair a1 b2"
-    inputs = "UniMoG, GRIMM, GRAPPA or inferCARs files"
     formats = ("text", "tsv", "phylip")
 
     @property
@@ -85,6 +86,14 @@ class TransformProblem(Problem["TransformInstance", "Transformation"]):
         from refimpl_rearrange.transform.definition.checker import check
 
         return check(instance, answer)
+
+    def audit(self, instance: TransformInstance, answer: Json, audit: Audit) -> None:
+        from refimpl_rearrange.transform.definition.checker import audit_answer
+
+        audit_answer(instance, answer, audit)
+
+    def traits(self, instance: TransformInstance) -> Traits:
+        return traits_of(instance.genomes)
 
     def generate(self, random: Random, size: int) -> Case:
         from refimpl_rearrange.transform.simulate import transform_case

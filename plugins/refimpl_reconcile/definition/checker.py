@@ -15,15 +15,17 @@ from refimpl.plugin import Json
 from refimpl.tree import Tree
 from refimpl_reconcile.definition.claims import Claims
 from refimpl_reconcile.definition.correspondence import branches_by_name, require_version_of
+from refimpl_reconcile.definition.dating import asks_for_dating, is_datable
 from refimpl_reconcile.definition.derivation import Derived, Referee
 from refimpl_reconcile.definition.least_cost import LeastCost
 from refimpl_reconcile.instance import Instance
-from refimpl_reconcile.instance.vocabulary import USUAL_KEYS
+from refimpl_reconcile.instance.vocabulary import LEAF, USUAL_KEYS
 
 
 class Family(NamedTuple):
     """One family of an answer, with what is needed to judge any scenario of it."""
 
+    number: int
     given: Tree
     tree: Tree
     record: Json
@@ -36,6 +38,10 @@ class Family(NamedTuple):
         return self.referee.derived(
             Claims(self.referee.instance, self.tree, records, self.branches, place)
         )
+
+    def require_datable(self, found: Derived, claim: object, place: str) -> None:
+        if typed(claim, bool, place) != is_datable(self.referee.instance, self.tree, found.events):
+            raise RuleError("E8", f"the scenario is {'not ' * bool(claim)}datable", place)
 
 
 def families_of(instance: Instance, answer: Json) -> Iterator[Family]:
@@ -56,7 +62,8 @@ def families_of(instance: Instance, answer: Json) -> Iterator[Family]:
         automaton = instance.automaton(tree)
         if referee is None or referee.automaton is not automaton:
             referee = Referee(instance, automaton)
-        yield Family(given, tree, record, place, referee, branches)
+        own = branches_by_name(instance.species, record) if "species_tree" in record else branches
+        yield Family(number_, given, tree, record, place, referee, own)
 
 
 def _skipped(instance: Instance, answer: Json) -> set[int]:
@@ -75,6 +82,7 @@ def check(instance: Instance, answer: Json) -> Fraction | None:
         return None
     total = Fraction(0)
     totals: Counter[str] = Counter()
+    located: Counter[tuple[int, int, str]] = Counter()
     for family in families_of(instance, answer):
         record, place = family.record, family.place
         found = family.derived(member(record, "scenario", list, place), place)
@@ -85,10 +93,40 @@ def check(instance: Instance, answer: Json) -> Fraction | None:
         require_totals(instance, record, counts, place)
         if "cost" in record and number(record["cost"], place) != cost:
             raise RuleError("R5", f"the events cost {cost}, not {record['cost']}", place)
+        if "number" in record and member(record, "number", int, place) != family.number:
+            raise RuleError("R5", f"this scenario is given the number {record['number']}", place)
+        if asks_for_dating(instance) and record.get("datable") is not None:
+            family.require_datable(found, record["datable"], place)
         total += cost
         totals += counts
+        located.update([(event.branch, event.recipient, event.kind) for event in found.events])
     require_totals(instance, answer, totals, "answer")
+    _require_totals_by_branch(instance, answer, located)
     return total
+
+
+def _require_totals_by_branch(
+    instance: Instance, answer: Json, located: Counter[tuple[int, int, str]]
+) -> None:
+    """A branch or a route that is not listed must have no event."""
+    for key, names in (("branches", ["species"]), ("routes", ["donor", "recipient"])):
+        if answer.get(key) is None:
+            continue
+        totals: dict[tuple[int, ...], Counter[str]] = {}
+        for (*ends, kind), count in located.items():
+            if kind != LEAF and min(ends[: len(names)]) >= 0:
+                totals.setdefault(tuple(ends[: len(names)]), Counter())[kind] += count
+        branches, seen = branches_by_name(instance.species, answer), set()
+        for index, row in enumerate(member(answer, key, list)):
+            place = f"{key}[{index}]"
+            where = tuple(branches.get(member(row, name, str, place), -1) for name in names)
+            if -1 in where or where in seen:
+                raise RuleError("R2", "a branch is unknown, or the row is repeated", place)
+            seen.add(where)
+            require_totals(instance, row, totals.pop(where, Counter()), place)
+        for where in totals:
+            missing = " to ".join(instance.species.all_names[branch] for branch in where)
+            raise RuleError("R3", f"the events of {missing} are not listed", key)
 
 
 def require_totals(

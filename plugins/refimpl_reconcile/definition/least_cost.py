@@ -16,11 +16,10 @@ from refimpl.costs import FORBIDDEN, Price
 from refimpl.errors import LimitError
 from refimpl.tree import Tree
 from refimpl.tree_tools import at_each_root
-from refimpl_reconcile.instance import Instance, Sample
+from refimpl_reconcile.instance import MAX_POLYTOMY, Instance, Sample
 
 __all__ = ["LeastCost", "duplications_and_losses"]
 
-MAX_POLYTOMY = 10
 
 _Row = list[Union[int, float]]
 _Rows = tuple[list[int], list[int]]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Sample, is_settled
+from refimpl_reconcile.instance import MAX_POLYTOMY, Sample, is_settled
 
 MAX_SPLITS = 100_000
 """At one node. Ten children that all differ need 88,573."""
@@ -107,7 +107,7 @@ class GeneGraph:
 def is_too_wide(tree: Tree, homes: Sequence[int]) -> bool:
     """Whether some polytomy has too many resolutions for the graph."""
     for node, below in enumerate(tree.children):
-        if len(below) > 10:
+        if len(below) > MAX_POLYTOMY:
             counts = [len(group) for group in _alike(below, homes)]
             limit = MAX_SPLITS if counts[1:] else MAX_SPLITS_IN_ONE_SPECIES
             if splits_up_to(counts + [1] * (tree.rooted is False and node != tree.root)) > limit:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Union
 
 from refimpl.context import Context
+from refimpl.errors import LimitError
 from refimpl.plugin import Algorithm, Json
 from refimpl.tree import Tree
 from refimpl_reconcile.fast.branch_optima import BranchOptima
@@ -109,6 +110,10 @@ def _solve_family(solver: Solver, index: int, context: Context) -> Json:
     given = instance.families.trees[index]
     tree, bound = solver.settled(given, context)
     optima = solver.optima(tree, context)
+    if optima.cost is None and bound is not None:
+        raise LimitError(
+            "a polytomy is too large to search, and no scenario was found", given.place
+        )
     if optima.cost is None:
         raise no_scenario(instance, index)
     record = family_record(given, tree, optima.cost, steps_of(first_choices(optima)))

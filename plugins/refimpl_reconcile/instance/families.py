@@ -10,6 +10,9 @@ import attrs
 from refimpl.errors import RefimplError
 from refimpl.tree import Tree
 
+MAX_POLYTOMY = 10
+"""So many children are resolved exactly under any model, even if they all differ."""
+
 
 @attrs.frozen
 class Families:
@@ -25,8 +28,28 @@ class Families:
     """The `number` of each tree that lost genes of unknown species, and those `genes`."""
     skips_bad: bool = False
 
+    def traits(self) -> dict[str, bool | Sequence[int]]:
+        """Those of rule C7."""
+        genes = [gene for tree in self.trees for gene in tree.leaf_labels]
+        homes = [{self.species_of[gene] for gene in tree.leaf_labels} for tree in self.trees]
+        return {
+            "rooted": all(tree.rooted is not False for tree in self.trees),
+            "binary": all(map(is_resolved, self.trees)),
+            "single_copy": sum(map(len, homes)) == len(genes),
+            "distinct_genes": len(set(genes)) == len(genes),
+            "unweighted": all(tree.weight == 1 for tree in self.trees),
+            "trees": [len(self.trees)],
+            "leaves": [len(tree.leaves) for tree in self.trees],
+            "family_species": list(map(len, homes)),
+        }
+
     def species(self) -> list[str]:
         return sorted({self.species_of[gene] for tree in self.trees for gene in tree.leaf_labels})
+
+
+def is_resolved(tree: Tree) -> bool:
+    """Whether a tree without one-child nodes has no polytomy."""
+    return len(tree) + (tree.rooted is False) >= 2 * len(tree.leaves) - 1
 
 
 def is_settled(tree: Tree) -> bool:

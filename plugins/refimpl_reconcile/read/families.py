@@ -18,6 +18,7 @@ from refimpl.tree_tools import (
     rooted_by_outgroup,
 )
 from refimpl_reconcile.instance import Families
+from refimpl_reconcile.instance.families import is_resolved
 from refimpl_reconcile.instance.sample import Sample, amalgamated
 from refimpl_reconcile.read.assignment import Assignment, refusal
 from refimpl_reconcile.read.gene_files import Entry, read_entries, samples_taken_for_families
@@ -180,9 +181,7 @@ def _report_open_choices(trees: Sequence[Tree], reader: Reader) -> None:
             f"{unrooted} of {len(trees)} gene trees are unrooted, and are rooted at least cost; "
             "--rooting offers other ways"
         )
-    unresolved = sum(
-        len(tree) + (tree.rooted is False) < 2 * len(tree.leaves) - 1 for tree in trees
-    )
+    unresolved = sum(not is_resolved(tree) for tree in trees)
     if unresolved:
         reader.notice(
             f"{unresolved} of {len(trees)} gene trees have polytomies, resolved at least cost"

@@ -1,8 +1,8 @@
-"""Reads recPhyloXML into the JSON form of an answer (docs/check.md lists the dialects)."""
+"""Reads the trees and events of a recPhyloXML file (docs/check.md lists the dialects)."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -13,7 +13,6 @@ from refimpl.errors import MalformedError, RuleError
 from refimpl.plugin import Json
 from refimpl.reader import Source
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import Instance
 from refimpl_reconcile.instance.vocabulary import (
     DUPLICATION,
     EXTINCT_DUPLICATION,
@@ -60,33 +59,27 @@ class Document:
                 self.extinct, self.added_root, top = _name(side), _name(top), other
         self.species = None if top is None else _species_tree(top, source.name)
 
-    def families(self, species: Tree, extinct: str, genes: Collection[str]) -> Iterator[Family]:
-        """`species` and `extinct` serve a file that names neither; `genes` are known names."""
+    def families(self, species: Tree, extinct: str, genes: Mapping[str, str]) -> Iterator[Family]:
+        """`species` and `extinct` serve a file that names neither. `genes` has known species."""
         for number, top in enumerate(self.genes, 1):
             names = _Names(self.species or species, self.extinct or extinct, self.added_root, genes)
             yield Family(top, names, f"{self.name}: gene tree {number}")
 
-
-def read_recphyloxml(instance: Instance, source: Source) -> Json:
-    document, species = Document(source), instance.species
-    records = []
-    for family in document.families(
-        species.named(), species.all_names[-1], instance.families.species_of
-    ):
-        root = family.scenario[-1]
-        if instance.rules.losses != "root":
-            # Some programs draw the lineage from the species root; those losses do not count.
-            root["edge"] = [event for event in root["edge"] if event["event"] != LOSS]
-        if instance.rules.fixed:
-            # Programs number slices in their own ways, so they count only where costs need them.
-            for event in (e for node in family.scenario for e in (node, *node["edge"])):
-                event.pop("slice", None)
-        records.append({"tree": str(family.tree), "scenario": family.scenario})
-    return {
-        "families": records,
-        **({"species_tree": str(document.species)} if document.species else {}),
-        **({"extinct_branch": document.extinct} if document.extinct else {}),
-    }
+    def gene_trees(self) -> Iterator[tuple[Tree, list[str]]]:
+        """Each without its lost lineages, and the species of its leaves. No event is judged."""
+        for number, top in enumerate(self.genes, 1):
+            clades, children = _in_breadth(top)
+            places = Tree.from_children(children, list(map(str, range(len(clades)))), 0)
+            genes = {str(n): e for n, c in enumerate(clades) for e in c.findall("eventsRec/leaf")}
+            if not genes.keys() & set(places.leaf_labels):
+                raise MalformedError(f"gene tree {number} has no leaf event", self.name)
+            tree = places.restricted(genes)
+            labels = [
+                "" if below else genes[n].get("geneName") or _name(clades[int(n)])
+                for n, below in zip(tree.labels, tree.children)
+            ]
+            homes = [genes[n].get("speciesLocation", "") for n in tree.leaf_labels]
+            yield attrs.evolve(tree, labels=tuple(labels), place=f"{self.name}:{number}"), homes
 
 
 def _name(clade: Element) -> str:
@@ -98,14 +91,21 @@ def _is_extinct(side: Element, top: Element) -> bool:
     return named and side.find("clade") is None
 
 
-def _species_tree(top: Element, place: str) -> Tree:
+def _in_breadth(top: Element) -> tuple[list[Element], list[range]]:
+    """The clades, and the positions of each one's children among them."""
     clades = [top]
     children = []
     for clade in clades:
         below = clade.findall("clade")
         children.append(range(len(clades), len(clades) + len(below)))
         clades += below
-    tree = Tree.from_children(children, [_name(clade) for clade in clades], 0)
+    return clades, children
+
+
+def _species_tree(top: Element, place: str) -> Tree:
+    clades, children = _in_breadth(top)
+    lengths = [c.findtext("branch_length", c.get("branch_length", "")).strip() for c in clades]
+    tree = Tree.from_children(children, [_name(clade) for clade in clades], 0, lengths)
     return attrs.evolve(tree, place=place)
 
 
@@ -113,7 +113,7 @@ class _Names(NamedTuple):
     species: Tree
     extinct: str
     added_root: str
-    genes: Collection[str]
+    genes: Mapping[str, str]
 
 
 class _Event(NamedTuple):
@@ -151,9 +151,11 @@ class Family:
         self.tree = attrs.evolve(shape, labels=tuple(labels), place=place)
 
     def _label(self, node: _Node) -> str:
+        """A known name; of several, one that is of the leaf's species."""
         names = [_name(node.clade), *(e.get("geneName", "") for e in node.clade.findall("*/leaf"))]
-        known = [*names, *(f"{name}_{node.events[-1].where}" for name in names)]
-        return next((name for name in known if name in self._names.genes), names[-1] or names[0])
+        where, genes = node.events[-1].where, self._names.genes
+        known = [name for name in (*names, *(f"{name}_{where}" for name in names)) if name in genes]
+        return min(known, key=lambda name: genes[name] != where, default=names[-1] or names[0])
 
     def _node(self, clade: Element) -> _Node:
         edge: list[_Event] = []
@@ -241,6 +243,8 @@ class Family:
                 if event.where != self._names.added_root or not event.where:
                     lost = event.lost or self._other_side(event.where, following.where)
                     yield {"event": LOSS, "species": lost, "fork": event.where}
+            elif not at and (following.kind, following.where) == (TRANSFER_LOSS, event.where):
+                at = event.where  # ecceTERA also marks the branch from which a lineage leaves
             elif event.where != at:
                 if at != extinct:
                     raise self._no_single_transfer()

@@ -70,14 +70,15 @@ def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
 
 
 def _species_clades(instance: Instance) -> Iterator[str]:
-    tree = instance.species.tree
+    tree = instance.species.named()
     pending = [tree.root]
     while pending:
         node = pending.pop()
         if node < 0:
             yield "</clade>"
             continue
-        yield f"<clade><name>{markup(instance.species.names[node])}</name>"
+        slices = tree.lengths[node] and f"<branch_length>{tree.lengths[node]}</branch_length>"
+        yield f"<clade><name>{markup(tree.labels[node])}</name>{slices}"
         pending += [-1, *reversed(tree.children[node])]
 
 

@@ -10,7 +10,7 @@ import attrs
 
 from refimpl.context import Context
 from refimpl.costs import FORBIDDEN, Price
-from refimpl.errors import LimitError, NoSolutionError
+from refimpl.errors import InfeasibleError, LimitError
 from refimpl.plugin import Algorithm
 from refimpl.tree import Tree
 from refimpl.tree_tools import all_binary_trees
@@ -46,7 +46,7 @@ def solve(instance: Instance, context: Context) -> Supertree:
         if cost == least:
             best.append(tree)
     if not isinstance(least, Fraction):
-        raise NoSolutionError("every species tree needs a forbidden event")
+        raise InfeasibleError("every species tree needs a forbidden event")
     listed = tuple(best[: instance.listed])
     return Supertree(
         cost=least, lower_bound=least, tree=best[0], optimal_trees=len(best), listed=listed

@@ -33,6 +33,8 @@ def check(instance: Instance, answer: Json) -> Fraction | None:
     by_place = instance.rules.dated and not instance.rules.fixed
     if by_place and sorted(forks) != list(range(max(species.bottom))):
         raise RuleError("T6", "each slice but the last must end in exactly one fork", "tree")
+    if instance.has_wide_polytomy:
+        return None
     cost = Fraction(0)
     costs = family_costs(instance, written if species.sliced else species.tree, Context())
     for number, price in zip(instance.families.numbers, costs):

@@ -57,7 +57,7 @@ def improve(instance: Instance, start: Tree, context: Context) -> Supertree:
         found, totals = reconciled(instance, tree, context)
     except NoSolutionError:
         raise NoSolutionError("no tree without a forbidden event was found") from None
-    bound = found.cost * (proven and not _has_wide_polytomy(instance))
+    bound = found.cost * (proven and not instance.has_wide_polytomy)
     return Supertree(cost=found.cost, lower_bound=bound, tree=tree, totals=totals)
 
 
@@ -65,11 +65,6 @@ def reconciled(instance: Instance, tree: Tree, context: Context) -> tuple[Soluti
     """The cost of a tree and its numbers of events, whatever the time."""
     cost, totals = cost_and_totals(instance.against(tree), context.overtime())
     return cost, {key: total for key, total in totals.items() if key != "speciations"}
-
-
-def _has_wide_polytomy(instance: Instance) -> bool:
-    """The costs of such a family may be only upper bounds."""
-    return any(len(below) > 10 for tree in instance.families.trees for below in tree.children)
 
 
 def _tree(instance: Instance, history: History) -> Tree:

@@ -8,7 +8,8 @@ import attrs
 
 from refimpl.ancestry import Ancestry
 from refimpl.context import Context
-from refimpl.errors import NoSolutionError
+from refimpl.errors import InfeasibleError, NoSolutionError
+from refimpl.tree import Tree
 from refimpl_supertree.fast.genes import genes_of, possible_clades
 from refimpl_supertree.fast.regraft import Landscape, Position
 from refimpl_supertree.fast.scoring import Scoring
@@ -18,6 +19,21 @@ from refimpl_supertree.solution import Supertree, Support
 
 WORK_FOR_SUPPORT = 30_000_000
 """In gene nodes, for rooting and resolving the gene trees anew along each alternative."""
+
+
+def assessed(instance: Instance, given: Tree, context: Context) -> Supertree:
+    """A valid tree from elsewhere, with its cost, its totals and its support."""
+    tree = given.restricted() if instance.rules.dated else given.restricted().topology()
+    if instance.rules.is_linear:
+        cost = instance.true_cost(Scoring(instance, shape_of(tree, instance.number_of)).cost())
+        totals: dict[str, int] = {}
+    else:
+        from refimpl_supertree.fast.model_search import reconciled
+
+        found, totals = reconciled(instance, given, context)
+        cost = found.cost
+    bare = Supertree(cost=cost, lower_bound=Fraction(0), tree=tree, totals=totals)
+    return described(instance, bare, context)
 
 
 def described(instance: Instance, found: Supertree, context: Context) -> Supertree:
@@ -30,6 +46,8 @@ def described(instance: Instance, found: Supertree, context: Context) -> Supertr
         settled = scoring.settled_trees()
         duplications, losses = scoring.counts(settled)
         if not isinstance(instance.rules.cost_of_counts(duplications, losses), Fraction):
+            if found.optimal:
+                raise InfeasibleError("every species tree needs a forbidden event")
             raise NoSolutionError("no tree without a forbidden event was found")
         if instance.rules.is_duplication_loss:
             totals = {"duplications": duplications, "losses": losses}

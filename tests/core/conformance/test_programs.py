@@ -81,8 +81,10 @@ def test_one_process_serves_all_cases_and_sees_no_answer(tmp_path):
     body = f"log = open({str(log)!r}, 'a')\n"
     body += "print(os.getpid(), *sorted(request), file=log, flush=True)\nreply = {'cost': 5}"
     statuses(program(tmp_path, body))
-    (line,) = set(log.read_text().splitlines())
-    assert line.split()[1:] == ["id", "inputs", "options", "problem"]
+    lines = [line.split() for line in log.read_text().splitlines()]
+    assert len({line[0] for line in lines}) == 1
+    keys = {"id", "inputs", "options", "problem", "slices", "species_tree"}
+    assert {key for line in lines for key in line[1:]} == keys
 
 
 def is_running(pid):
@@ -103,8 +105,9 @@ def test_a_hang_is_cut_off_with_all_that_it_started(tmp_path):
 @pytest.mark.parametrize(
     ("status", "expected"), [(2, "passed"), (1, "crashed"), (3, "skipped"), (0, "wrong")]
 )
-def test_a_crash_is_no_refusal(status, expected):
-    command = ["sh", "-c", f"echo 1; exit {status}"]
+def test_a_crash_is_no_refusal(tmp_path, status, expected):
+    first = tmp_path / "first"  # a program that only crashes is stopped early
+    command = ["sh", "-c", f"echo 1; [ -e {first} ] && exit {status}; touch {first}"]
     report = refimpl.conform(
         command,
         simple=True,
@@ -186,3 +189,43 @@ def test_the_adapters(peer, tmp_path):
         pytest.skip("REFIMPL_RSPR does not name an installed rspr")
     report = refimpl.conform(command, random=20, save=tmp_path, case_timeout=60)
     assert report.passed, report.render()
+
+
+def test_random_cases_are_drawn_inside_the_domain(tmp_path):
+    body = """
+import refimpl
+result = refimpl.run("reconcile", request["inputs"], **request["options"])
+trees = result.instance.families.trees
+genes = [gene for tree in trees for gene in tree.leaf_labels]
+assert len(set(genes)) == len(genes) and request["species_tree"]
+for tree in trees:
+    homes = [gene.partition("_")[0] for gene in tree.leaf_labels]
+    assert tree.is_binary and 3 <= len(homes) == len(set(homes)) <= 6
+assert ("slices" in request) == (request["options"]["model"] == "dtl")
+reply = {"cost": str(result.cost)}
+"""
+    traits = dict.fromkeys(["rooted", "binary", "single_copy", "distinct_genes"], True)
+    command = program(tmp_path, body, domain={**traits, "min_leaves": 3, "max_leaves": 6})
+    report = refimpl.conform(command, fixtures=ONE_FIXTURE_FILE, random=30, case_timeout=30)
+    assert [o.status for o in report.outcomes if "random" in o.case] == ["passed"] * 30
+
+
+def test_the_summary_tells_how_little_was_tested():
+    words = [
+        "conform",
+        "--problem=maf",
+        "--simple",
+        "--domain=max_leaves=1,colour",
+        "--",
+        "sh",
+        "-c",
+        "echo 0",
+    ]
+    run = cli(*words)
+    assert "rules reached: F1\n" in run.out and "outside the domain: max_leaves" in run.out
+    assert "colour" in run.err
+
+
+def test_a_program_that_always_crashes_is_stopped_early():
+    report = refimpl.conform(["false"], simple=True, problem="maf", random=500)
+    assert report.counts["crashed"] == 5 and "crashed on every case" in report.render()

@@ -9,7 +9,9 @@ import refimpl
 from refimpl import RefimplError
 from refimpl.conformance.fixtures import load_case
 from refimpl.formats.text import Source
-from refimpl.judging.verdict import Bounds, judge, parse_answer
+from refimpl.judging.answer_files import parse_answer
+from refimpl.judging.judge import judge
+from refimpl.judging.verdict import Bounds
 from refimpl.running import registry
 from refimpl.strategies import cases, gene_families, structures
 from support import ROOT, cli, solve_case
@@ -52,7 +54,8 @@ def test_without_time_optimality_is_not_decided():
     assert cli(*words, answer)[:2] == (
         0,
         "witness: valid, cost 4\nclaimed cost: 4, correct\n"
-        "optimal: not decided; the optimum is at least 0\naccepted\n",
+        "optimal: not decided; the optimum is at least 0\n"
+        "not checked: lower_bound, optimal\naccepted\n",
     )
     assert cli(*words, "4").status == 3
 

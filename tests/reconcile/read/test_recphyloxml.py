@@ -14,10 +14,11 @@ import refimpl
 from reconcile.cases import seeds
 from refimpl import RefimplError, read_trees
 from refimpl.formats.text import Source
+from refimpl.tree_tools import random_tree, randomly_dated
 from refimpl_reconcile import reconcile
 from refimpl_reconcile.problem import PROBLEM
 from refimpl_reconcile.simulate import generate
-from support import shared, solve_case
+from support import cli, shared, solve_case
 
 
 def test_a_loss_must_be_at_its_own_fork():
@@ -127,3 +128,42 @@ def test_recphyloxml_is_valid_against_its_schema(tmp_path):
     ]
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from(["dl", "dtl", "undated"]))
+def test_our_own_file_holds_its_instance(random, model):
+    species = randomly_dated(random_tree("abcde", random), random)
+    genes = [random_tree(random.choices("abcde", k=6), random) for _ in range(2)]
+    result = reconcile(genes, species, model=model)
+    verdict = refimpl.check("reconcile", answer=result.render("recphyloxml"), model=model)
+    assert (verdict.accepted, verdict.cost, verdict.not_checked) == (True, result.cost, ())
+
+
+def test_a_folder_is_paired_with_the_families_by_their_genes(tmp_path):
+    genes = ["((a,c),b);", "(a,a);"]
+    for name, tree in zip("ZA", genes):
+        (tmp_path / f"{name}.xml").write_text(reconcile(tree, "((a,b),c);").render("recphyloxml"))
+    (tmp_path / "counts.txt").write_text("S:1\n")
+    assert refimpl.check("reconcile", genes, species="((a,b),c);", answer=tmp_path).optimal
+    assert refimpl.check("reconcile", answer=tmp_path).optimal
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("129_pruned_reconciliated.recphyloxml", "--model undated"),
+        ("FAM000001_reconciliated.xml", "--model undated --losses lca"),
+        ("FAM000003_reconciliated.xml", "--model undated --losses lca"),
+        ("NOTUNGtest_gTree.txt.reconciled.xml", "--model undated"),
+        ("reconciledTreeNOTUNG.0.ntg.xml.oldVersion", "--model undated"),
+        (
+            "reconciliationsFile_canonical_random.recPhyloXML",
+            "--model undated --extinct --losses lca",
+        ),
+    ],
+)
+def test_real_files_are_valid_under_the_flags_that_are_named(name, flags):
+    words = ["check", "reconcile", "--answer", shared(f"genes/pipelines/recphyloxml/{name}")]
+    assert cli(*words, "--format=json").json["valid_under"] == flags
+    assert cli(*words, *flags.split(), "--heuristic").status == 0

@@ -40,4 +40,4 @@ def test_a_count_of_thousands_of_digits_is_written():
     family = attrs.evolve(result.solution.families[0], count=10**5000)
     result = attrs.evolve(result, solution=attrs.evolve(result.solution, families=(family,)))
     assert "0" * 5000 in result.render("tsv")
-    assert check("reconcile", "(a,a);", species="(a,b);", answer=result).accepted
+    assert check("reconcile", "(a,a);", species="(a,b);", answer=result).rule == "T5"

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from refimpl.answers import member, number, typed
+from refimpl.audit import Audit
 from refimpl.context import Context
 from refimpl.errors import MalformedError, RuleError, listing
 from refimpl.plugin import Json
@@ -13,7 +14,12 @@ from refimpl.reader import Reader, Source
 from refimpl.structure import Structure, genome_to_json
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
 from refimpl_rearrange.costs import Costs
-from refimpl_rearrange.definition.answers import read_structure, replayed_cost
+from refimpl_rearrange.definition.answers import (
+    audit_common,
+    audit_operations,
+    read_structure,
+    replayed_cost,
+)
 from refimpl_rearrange.definition.distances import distance_by_formula
 from refimpl_rearrange.definition.exhaustive import space_on
 
@@ -123,3 +129,17 @@ def _cost_of_branches(
     if unseen:
         raise RuleError("A3", f"no branch is given above {listing(unseen)}", "branches")
     return total
+
+
+def audit_answer(instance: AncestorsInstance, answer: Json, audit: Audit) -> None:
+    audit_common(answer, instance.costs, instance.dropped, audit)
+    audit.compare(answer, {"tree": str(instance.tree)})
+    if answer.get("ancestors") is None:
+        return
+    audit.confirm("name chromosomes[].markers chromosomes[].circular", "ancestors[].")
+    for record in answer["ancestors"]:
+        for key in record.keys() & {"edges", "joins"}:
+            audit.settle(f"ancestors[].{key}", "chromosomes" not in record)
+    audit.confirm("parent child cost", "branches[].")
+    for branch in answer.get("branches") or ():
+        audit_operations(branch["operations"], "branches[].operations[].", audit)

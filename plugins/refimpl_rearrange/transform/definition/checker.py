@@ -6,11 +6,12 @@ from fractions import Fraction
 from itertools import product
 
 from refimpl.answers import member, number, typed
+from refimpl.audit import Audit
 from refimpl.errors import RuleError
 from refimpl.plugin import Json
 from refimpl.structure import Structure
 from refimpl_rearrange.costs import Costs
-from refimpl_rearrange.definition.answers import replayed_cost
+from refimpl_rearrange.definition.answers import audit_common, audit_operations, replayed_cost
 from refimpl_rearrange.definition.distances import distance_by_formula
 from refimpl_rearrange.transform.instance import TransformInstance
 
@@ -41,6 +42,8 @@ def _check_matrix(instance: TransformInstance, answer: Json) -> Fraction | None:
         if cost is None and instance.costs.have_formula:
             units = distance_by_formula(genomes[start], genomes[goal], instance.costs)
             cost = units * instance.costs.unit
+        if claimed < 0:
+            raise RuleError("G12", f"a distance cannot be {claimed}", place)
         if cost is None:
             complete = False
         elif claimed != cost:
@@ -63,3 +66,60 @@ def _witnessed_costs(
             genomes[start], genomes[goal], records, costs, f"{place}.operations"
         )
     return witnessed
+
+
+def audit_answer(instance: TransformInstance, answer: Json, audit: Audit) -> None:
+    audit_common(answer, instance.costs, instance.dropped, audit)
+    names = [genome.name for genome in instance.genomes]
+    if not instance.matrix:
+        audit.compare(answer, {"genomes": names})
+        if answer.get("operations") is not None:
+            audit_operations(answer["operations"], "operations[].", audit)
+    elif answer.get("matrix") is not None:
+        audit.confirm("genomes pairs[].from pairs[].to")
+        for pair in answer.get("pairs", ()):
+            audit_operations(pair["operations"], "pairs[].operations[].", audit)
+        order = list(map(names.index, answer.get("genomes", names)))
+        _audit_entries(instance, answer, order, audit)
+
+
+def _audit_entries(
+    instance: TransformInstance, answer: Json, order: list[int], audit: Audit
+) -> None:
+    """An entry with neither a formula nor operations is judged by bounds on its distance."""
+    rows = [[number(entry, "matrix") for entry in row] for row in answer["matrix"]]
+    total = sum(map(sum, rows))
+    if answer.get("cost") is not None and number(answer["cost"], "cost") != total:
+        raise RuleError("G12", f"the entries add up to {total}, not {answer['cost']}", "matrix")
+    bounds = answer.get("lower_bounds")
+    if bounds is not None:
+        widths = [
+            len(typed(row, list, "lower_bounds")) for row in typed(bounds, list, "lower_bounds")
+        ]
+        if widths != list(map(len, rows)):
+            raise RuleError("G12", "there must be one bound for each entry", "lower_bounds")
+    witnessed = {(pair["from"], pair["to"]) for pair in answer.get("pairs", ())}
+    has_formula = instance.costs.have_formula
+    solved = None if has_formula else audit.solution(instance)
+    for (row, start), (column, goal) in product(enumerate(order), repeat=2):
+        entry, place = rows[row][column], f"matrix[{row}][{column}]"
+        pair = instance.genomes[start], instance.genomes[goal]
+        lower, upper = Fraction(0), None
+        if has_formula:
+            is_shown = (pair[0].name, pair[1].name) in witnessed
+            lower = upper = (
+                distance_by_formula(*pair, instance.costs) * instance.costs.unit
+                if is_shown
+                else entry
+            )
+        elif solved:
+            lower, upper = solved.matrix[start][goal].lower_bound, solved.matrix[start][goal].cost
+        if start == goal or (pair[0].name, pair[1].name) in witnessed:
+            upper = min(entry, entry if upper is None else upper)
+            audit.confirm("matrix")
+        elif answer.get("optimal") is False and entry > lower:
+            audit.settle("matrix", entry == upper)
+        else:
+            audit.optimum(entry, lower, upper, "matrix", "G12", place)
+        if bounds is not None:
+            audit.lower_bound(bounds[row][column], lower, upper, "lower_bounds")

@@ -1,0 +1,128 @@
+"""Judges an answer by its witness, never by its text (rules C1 and C6)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from refimpl.answers import member, number, require_format
+from refimpl.audit import Audit
+from refimpl.context import Context
+from refimpl.errors import MalformedError, RuleError, listing
+from refimpl.judging.reference import Reference
+from refimpl.judging.verdict import Bounds, Verdict
+from refimpl.plugin import Json
+from refimpl.running import api, registry
+
+DEFAULT_SECONDS = 60
+_LABELS = "format version problem algorithm"
+"""Keys that claim nothing of the instance."""
+
+
+def judge(
+    name: str,
+    instance: Any,
+    answer: Json,
+    solve: Callable[[], Bounds],
+    reference: Reference | None = None,
+    heuristic: bool = False,
+) -> Verdict:
+    """The verdict. `solve` is called only if no certificate settles optimality."""
+    reference = reference or Reference(name, Context(time_limit=DEFAULT_SECONDS))
+    verdict = on_witness(name, instance, answer, reference.context)
+    if verdict.valid is False:
+        return verdict
+    verdict = attrs.evolve(verdict, admits_gap=verdict.admits_gap or heuristic)
+    verdict = _on_optimality(verdict, instance, answer, solve)
+    audit, bounds = Audit(reference.solution, reference.context), verdict.bounds
+    audit.confirm(_LABELS)
+    audit.settle("cost", verdict.cost_correct is not None or verdict.optimal is True)
+    audit.settle("optimal", verdict.optimal is not None or not answer.get("optimal"))
+    try:
+        if answer.get("lower_bound") is not None:
+            audit.lower_bound(answer["lower_bound"], bounds.lower, bounds.upper, "lower_bound")
+    except RuleError as error:
+        return _faulted(verdict, error.cause)
+    if answer.get("optimal") and verdict.optimal is False and verdict.admits_gap:
+        return _faulted(verdict, "the answer says that it is optimal")
+    try:
+        registry.problem(name).audit(instance, answer, audit)
+    except RuleError as error:
+        return _faulted(verdict, str(error), error.rule)
+    return attrs.evolve(verdict, not_checked=audit.not_checked(answer))
+
+
+def on_witness(name: str, instance: Any, answer: Json, context: Context) -> Verdict:
+    """The first two findings, which need no optimum."""
+    problem = registry.problem(name)
+    if "format" in answer:
+        require_format(answer, "refimpl-result", api.RESULT_VERSION, "answer")
+    if answer.get("problem", name) != name:
+        cause = f"this answers {str(answer['problem'])[:40]!r}, not {name!r}"
+        raise MalformedError(cause, "answer")
+    claimed = None if answer.get("cost") is None else number(answer["cost"], "answer.cost")
+    admits_gap = answer.get("optimal") is not None and not member(answer, "optimal", bool)
+    verdict = Verdict(problem=name, claimed_cost=claimed, admits_gap=admits_gap)
+    try:
+        cost = problem.check(instance, answer)
+        span = problem.cost_range(instance, answer, context) if cost is None else (cost, cost)
+    except RuleError as error:
+        return _faulted(attrs.evolve(verdict, valid=False), str(error), error.rule)
+    if span is None:
+        if claimed is None:
+            raise MalformedError("the answer has neither a witness nor a cost", "answer")
+        unread = [key for key, value in answer.items() if isinstance(value, (list, dict))]
+        is_doubtful = unread and "format" not in answer
+        remarks = {"keys_that_are_no_witness": listing(unread)} if is_doubtful else {}
+        return attrs.evolve(verdict, remarks=remarks)
+    least, most = span
+    verdict = attrs.evolve(
+        verdict,
+        valid=True,
+        cost=least if least == most else None,
+        cost_range=None if least == most else span,
+        remarks=problem.remarks(instance, answer),
+    )
+    if claimed is not None and not least <= claimed <= most:
+        true = least if least == most else f"between {least} and {most}"
+        verdict = attrs.evolve(verdict, cost_correct=False)
+        return _faulted(verdict, f"the witness costs {true}, not {claimed}")
+    return attrs.evolve(verdict, cost_correct=(claimed is not None and least == most) or None)
+
+
+def _on_optimality(
+    verdict: Verdict, instance: Any, answer: Json, solve: Callable[[], Bounds]
+) -> Verdict:
+    try:
+        certified = registry.problem(verdict.problem).certified_bound(instance, answer)
+    except RuleError as error:
+        verdict, certified = _faulted(verdict, str(error), error.rule), None
+    least, most = verdict.cost_range or (verdict.cost, verdict.cost)
+    bounds = Bounds(
+        certified or Fraction(0), most, "its certificate" if certified else "its cost of zero"
+    )
+    if not bounds.meet:
+        solved = solve()
+        uppers = [upper for upper in (most, solved.upper) if upper is not None]
+        lower = max(bounds.lower, solved.lower)
+        bounds = attrs.evolve(solved, lower=lower, upper=min(uppers, default=None))
+    verdict = attrs.evolve(verdict, bounds=bounds)
+    if verdict.cost is None and verdict.claimed_cost is not None and verdict.cost_correct is None:
+        least = verdict.claimed_cost  # if it is not, the claim is false anyway
+    assert least is not None
+    if bounds.is_infeasible and not verdict.valid:
+        return _faulted(attrs.evolve(verdict, cost_correct=False), "the instance has no solution")
+    if least < bounds.lower and (verdict.cost is not None or least == verdict.claimed_cost):
+        fault = f"no solution costs as little as {least}; at least {bounds.lower} is needed"
+        return _faulted(attrs.evolve(verdict, cost_correct=False), fault)
+    if bounds.upper is not None and least > bounds.upper:
+        return attrs.evolve(verdict, optimal=False)
+    is_least = bounds.meet and (least if most is None else most) == bounds.lower
+    return attrs.evolve(verdict, optimal=is_least or None)
+
+
+def _faulted(verdict: Verdict, fault: str, rule: str | None = None) -> Verdict:
+    return attrs.evolve(verdict, faults=(*verdict.faults, fault), rule=verdict.rule or rule)
