@@ -199,7 +199,10 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
         """A random valid instance. From size 1 to 5 it is small enough for `brute`."""
 
     def traits(self, instance: InstanceT) -> Traits:
-        """What a program may restrict its domain by: properties, and sizes (rule C7)."""
+        """What a program may restrict its domain by: properties, and sizes (rule C7).
+
+        Raises a RefimplError for an instance that `check` takes but `run` does not.
+        """
         return {}
 
     def fitted(self, case: Case, domain: Mapping[str, Any]) -> Case:

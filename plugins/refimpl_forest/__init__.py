@@ -1,4 +1,4 @@
-"""rSPR distance and maximum agreement forests."""
+"""rSPR distance, maximum agreement forests and hybridization networks."""
 
 from __future__ import annotations
 
@@ -15,11 +15,15 @@ if TYPE_CHECKING:
     from refimpl.costs import CostLike
     from refimpl.plugin import Json
     from refimpl.reader import TreeInput
+    from refimpl_forest.hybridization.solution import Hybridization, Network
     from refimpl_forest.solution import DistanceTable, ForestSolution
 
 __all__ = [
     "DistanceTable",
     "ForestSolution",
+    "Hybridization",
+    "Network",
+    "hybrid",
     "maf",
     "maf_experiment",
     "maf_table",
@@ -33,7 +37,8 @@ def __getattr__(name: str) -> Any:
     """The solutions are imported on first use, because `refimpl --help` imports this package."""
     if name not in __all__:
         raise AttributeError(f"module 'refimpl_forest' has no attribute {name!r}")
-    return getattr(import_module("refimpl_forest.solution"), name)
+    home = ".hybridization" * (name in ("Hybridization", "Network"))
+    return getattr(import_module(f"refimpl_forest{home}.solution"), name)
 
 
 def maf(
@@ -46,6 +51,7 @@ def maf(
     all_forests: bool = False,
     count_forests: bool = False,
     max_forests: int | None = None,
+    common: bool = False,
     algorithm: str | None = None,
     time_limit: float | None = None,
     encoding: str | None = None,
@@ -83,6 +89,27 @@ def maf_table(
     """
     given = dict(locals())
     return refimpl.run("maf", *given.pop("trees"), matrix=reference is None, **given)
+
+
+def hybrid(
+    *trees: TreeInput,
+    outgroup: str | Sequence[str] | None = None,
+    min_support: CostLike | None = None,
+    algorithm: str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    encoding: str | None = None,
+) -> refimpl.Result[Hybridization]:
+    """The hybridization number of two rooted trees, and a network that displays both.
+
+    Each keyword is the option of `refimpl run hybrid` with that name.
+
+    >>> result = hybrid("((a,b),(c,d));", "(((a,c),b),d);")
+    >>> print(result.cost, result.solution.network)
+    1 (((a,(c)#H1),b),(d,#H1));
+    """
+    given = dict(locals())
+    return refimpl.run("hybrid", *given.pop("trees"), **given)
 
 
 def simulate_tree_pair(

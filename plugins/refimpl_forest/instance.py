@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from refimpl.errors import InputError
+from refimpl.errors import InputError, UsageError
 from refimpl.plugin import Traits
 from refimpl.tree import Tree
 
@@ -23,8 +23,12 @@ class Instance(NamedTuple):
     max_forests: int = 0
     """How many maximum forests to look for, if any."""
     list_forests: bool = False
+    common: bool = False
+    """Whether one forest of all the trees was asked for, as it must be for more than two."""
 
     def traits(self) -> Traits:
+        if len(self.trees) > 2 and not self.common:
+            raise UsageError("more than two trees need --common")
         return {**_traits(self.trees), "same_leaves": not self.dropped}
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from refimpl.errors import UsageError
@@ -23,9 +22,9 @@ if TYPE_CHECKING:
 
 
 class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | DistanceTable"]):
-    summary = "rSPR distance and a maximum agreement forest of two rooted trees"
+    summary = "rSPR distance and a maximum agreement forest of two or more rooted trees"
     example = "refimpl run maf examples/two-trees.nwk --moves"
-    inputs = "Newick, NEXUS or PACE files that hold two trees, or more for --matrix and --reference"
+    inputs = "files that hold two trees, or more for --common, --matrix and --reference"
     formats = ("text", "pace", "tsv")
 
     @property
@@ -35,24 +34,25 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
         return ForestOptions.declared()
 
     def options_of_format(self, format: str) -> Mapping[str, Any]:
-        return {"no_root_marker": True} if format == "pace" else {}
+        return {"no_root_marker": True, "common": True} if format == "pace" else {}
 
     def load(
         self, inputs: Sequence[Any], options: Mapping[str, Any], reader: Reader
     ) -> Instance | TableInstance:
         from refimpl_forest.read.options import ForestOptions
+        from refimpl_forest.read.trees import load_instance, read_input
 
-        trees, given = reader.trees(list(inputs)), ForestOptions.of(options)
+        trees, given = read_input(inputs, reader), ForestOptions.of(options)
         if given.matrix or given.reference is not None:
             from refimpl_forest.read.table import load_table
 
             return load_table(trees, given, reader)
-        from refimpl_forest.read.trees import load_instance
-
         return load_instance(trees, given, reader.notice)
 
     def default_algorithm(self, instance: Instance | TableInstance) -> str:
-        return "priced"
+        from refimpl_forest.instance import Instance
+
+        return "joint" if isinstance(instance, Instance) and instance.trees[2:] else "priced"
 
     def solve(
         self, instance: Instance | TableInstance, algorithm: Algorithm[Any, Any], context: Context
@@ -128,19 +128,15 @@ class AgreementForests(Problem["Instance | TableInstance", "ForestSolution | Dis
     def bounds_for_checking(
         self, instance: Instance | TableInstance, context: Context
     ) -> Solution | None:
-        """A forest of three or more trees is one of any two of them, so pairs bound it."""
+        """`check` takes three or more trees without --common."""
         from refimpl_forest.definition import brute
-        from refimpl_forest.fast import priced
+        from refimpl_forest.fast import joint
         from refimpl_forest.instance import Instance
 
-        if not isinstance(instance, Instance) or len(instance.trees) == 2:
+        if not isinstance(instance, Instance) or len(instance.trees) == 2 or instance.common:
             return None
-        leaves = len(instance.trees[0].leaves)
-        if leaves <= brute.MAX_LEAVES:
-            return brute.ALGORITHM.solve(instance, context)
-        pairs = (instance._replace(trees=pair) for pair in combinations(instance.trees, 2))
-        bound = max(priced.ALGORITHM.solve(pair, context).lower_bound for pair in pairs)
-        return Solution(cost=Fraction(leaves - 1 + instance.root_marker), lower_bound=bound)
+        is_small = len(instance.trees[0].leaves) <= brute.MAX_LEAVES
+        return (brute.solve if is_small else joint.solve)(instance, context)
 
     def generate(self, random: Random, size: int) -> Case:
         from refimpl_forest.simulate.random_pairs import random_case
@@ -168,10 +164,11 @@ def _solve_pair(
     """Any algorithm's forest, with the moves and the other forests if they are asked for."""
     import attrs
 
-    if len(instance.trees) > 2:
+    if len(instance.trees) > 2 and not instance.common:
         raise UsageError(
-            f"{len(instance.trees)} trees were given, not 2; use --matrix to compare every two "
-            "of them, or --reference TREE to compare each with one",
+            f"{len(instance.trees)} trees were given, not 2; use --common for one forest of them "
+            "all, --matrix to compare every two of them, or --reference TREE to compare each "
+            "with one",
             instance.trees[2].place,
         )
     solution = algorithm.solve(instance, context)

@@ -69,14 +69,17 @@ def random_cases(
 def drawn(subject: Subject, name: str, model: str | None, random: Random, size: int) -> Case:
     """A case in the subject's domain; of another size, if that has none to be found."""
     generate, problem = generator(name, model), registry.problem(name)
-    for tries in range(MAX_DRAWS if subject.domain else 1):
+    for tries in range(MAX_DRAWS):
         size = size if tries < DRAWS_OF_ONE_SIZE else random.randint(1, LARGEST_SIZE)
-        case = subject.adapted(generate(random, size))
+        given = generate(random, size)
+        case = subject.adapted(given)
         if subject.domain:
             case = problem.fitted(case, subject.domain)
-            with contextlib.suppress(RefimplError):
-                if not broken_limit(subject.domain, problem.traits(load_case(case))):
-                    break
+        elif case == given:
+            break
+        with contextlib.suppress(RefimplError):  # it may be no instance without an option
+            if not broken_limit(subject.domain, problem.traits(load_case(case))):
+                break
     return case
 
 

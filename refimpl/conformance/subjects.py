@@ -65,11 +65,11 @@ class Subject(ABC):
     def details_of(self, case: Case) -> Json:
         """What the problem adds to a request. Skips a case that is outside the domain."""
         try:
-            instance = load_case(case)
+            instance, problem = load_case(case), registry.problem(case.problem)
+            traits = problem.traits(instance)
         except RefimplError:  # the case is there to be refused
             return {}
-        problem = registry.problem(case.problem)
-        if key := broken_limit(self.domain, problem.traits(instance)):
+        if key := broken_limit(self.domain, traits):
             raise NoReplyError(SKIPPED, f"outside the domain: {key}")
         return problem.request_details(instance)
 

@@ -37,7 +37,7 @@ print([len(maffe.solve(trees)), time.process_time() - start])
 
 
 def by_file(row):
-    return row["file"]
+    return row.get("file")
 
 
 def solved(measure, path, *words, rounds=1):
@@ -67,6 +67,31 @@ def test_pace_against_maffe(benchmark, timed, peer, note):
         theirs = solve_all(peer("maffe"), MAFFE_SOLVE)
         note(maffe_mean_ms=1000 * theirs, ratio=ours / theirs)
         assert_at_most(ours / theirs, 3)
+
+
+@pytest.mark.parametrize("row", shared_rows("maf/many_trees.tsv"), ids=by_file)
+def test_many_trees(row, measure, timed, peer, note):
+    path = shared("maf") / row["file"]
+    run = solved(measure, path, "--common", "--no-root-marker")
+    assert row["components"] in ("NA", str(len(run.json["forest"])))
+    note(components=len(run.json["forest"]), certificate="certificate" in run.json)
+    if peer("maffe"):
+        theirs = timed(["timeout", 60, peer("maffe"), "-c", MAFFE_SOLVE, path])
+        assert theirs.status or theirs.json[0] == len(run.json["forest"])
+        note(maffe_seconds="over 60" if theirs.status else theirs.seconds)
+    assert_at_most(run.seconds, 15)
+    assert_at_most(run.megabytes, 1024)
+
+
+@pytest.mark.parametrize("row", shared_rows("maf/hybrid.tsv"), ids=by_file)
+def test_hybridization(row, measure, note):
+    path = shared("maf") / row["file"]
+    run = measure("run", "hybrid", path, "--format", "json")
+    assert run.json["optimal"] and row["hybridization_number"] in ("NA", str(run.json["cost"]))
+    assert cli("check", "hybrid", path, "--answer", run.out, "--time-limit=0").status == 0
+    note(reticulations=run.json["cost"])
+    assert_at_most(run.seconds, 3 if "grass" in row["file"] else 20)
+    assert_at_most(run.megabytes, 1024)
 
 
 @pytest.mark.parametrize("row", RANDOM, ids=by_file)

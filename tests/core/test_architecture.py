@@ -125,6 +125,7 @@ def test_every_public_name_exists_and_is_in_the_manual(name):
         ("reconcile", "refimpl_reconcile.reconcile"),
         ("supertree", "refimpl_supertree.supertree"),
         ("maf", "refimpl_forest.maf"),
+        ("hybrid", "refimpl_forest.hybrid"),
         ("transform", "refimpl_rearrange.transform_genomes"),
         ("ancestors", "refimpl_rearrange.reconstruct_ancestors"),
     ],

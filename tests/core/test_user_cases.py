@@ -7,7 +7,7 @@ import pytest
 
 from support import cli, shared, shared_rows
 
-AREAS = ("genes", "models", "referee")
+AREAS = ("forests", "genes", "models", "referee")
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,9 @@ def _audit_forest(instance: Instance, record: Json, within: str, audit: Audit) -
         except RuleError:  # the verdict has this fault already
             bound = None
         proves = bound is not None and bound >= number(record.get("lower_bound", 0), "lower_bound")
-        audit.settle(f"{within}certificate.prices", proves)
-        audit.settle(f"{within}certificate.marker_price", proves)
+        is_joint = "trees" in record["certificate"]
+        for key in ("prices", "marker_price"):
+            audit.settle(f"{within}certificate.{'trees[].' * is_joint}{key}", proves)
 
 
 def _bounds(instance: Instance, record: Json, own: object) -> Bounds:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from refimpl.context import Context
@@ -86,12 +86,19 @@ def solve(instance: Instance, context: Context) -> ForestSolution:
     >>> int(maf("((a,b),(c,d));", "(((a,c),b),d);", algorithm="brute").cost)
     1
     """
+    return least_forest(instance, lambda definition, blocks: True, context)
+
+
+def least_forest(
+    instance: Instance, is_wanted: Callable[[Definition, list[Block]], bool], context: Context
+) -> ForestSolution:
     definition = Definition(instance)
     marker = len(definition.labels)
     if marker > MAX_LEAVES:
         raise LimitError(f"brute takes at most {MAX_LEAVES} leaves, not {marker}")
     sizes = range(1, definition.leaves + 1)
-    blocks = next(forest for size in sizes for forest in definition.forests(size, context))
+    forests = (forest for size in sizes for forest in definition.forests(size, context))
+    blocks = next(forest for forest in forests if is_wanted(definition, forest))
     shown = sorted(
         (block for block in blocks if block != {marker}), key=lambda b: (marker not in b, min(b))
     )
@@ -107,5 +114,5 @@ ALGORITHM = Algorithm(
     solve,
     "every partition of the leaves, tried against the definition",
     exact=True,
-    domain=f"two trees of at most {MAX_LEAVES} leaves, polytomies included",
+    domain=f"any number of trees of at most {MAX_LEAVES} leaves, polytomies included",
 )

@@ -9,6 +9,7 @@ from refimpl.answers import member, number, typed
 from refimpl.errors import MalformedError, RuleError
 from refimpl.plugin import Json
 from refimpl.tree import Tree
+from refimpl_forest.definition.common_packing import best_common_packing
 from refimpl_forest.instance import Instance
 
 MAX_NODE_PAIRS = 30_000_000
@@ -18,29 +19,41 @@ MAX_DENOMINATOR_BITS = 4096
 def certified_bound(instance: Instance, answer: Json, place: str = "answer") -> int | None:
     """The least cost that the prices allow; None without prices, or past MAX_NODE_PAIRS.
 
-    With more than two trees, the bound for the first two holds for all.
+    With more than two trees, a bound for the first two holds for all.
     """
     if typed(answer, dict, place).get("certificate") is None:
         return None
     record = member(answer, "certificate", dict, place)
     place += ".certificate"
-    first, second = instance.trees[:2]
-    if not (first.is_binary and second.is_binary):
+    records = [(record, place)]
+    if "trees" in record:
+        listed = enumerate(member(record, "trees", list, place))
+        records = [(own, f"{place}.trees[{index}]") for index, own in listed]
+        if len(records) != len(instance.trees) - 1:
+            raise RuleError("F26", "each tree but the first needs its prices", place)
+    trees = list(instance.trees[: len(records) + 1])
+    if not all(tree.is_binary for tree in trees):
         raise RuleError("F18", "prices prove a bound only for binary trees", place)
-    prices = _read_prices(second, record, place)
+    tables = [_read_prices(tree, *own) for tree, own in zip(trees[1:], records)]
     if instance.root_marker:
-        first, second = _marked(first), _marked(second)
-        prices[second.root] = _price(record.get("marker_price", 0), f"{place}.marker_price")
+        trees = list(map(_marked, trees))
+        for prices, (own, where) in zip(tables, records):
+            prices[trees[0].root] = _price(own.get("marker_price", 0), f"{where}.marker_price")
     scale = 1
-    for price in prices.values():
+    for price in (price for prices in tables for price in prices.values()):
         scale = math.lcm(scale, price.denominator)
         if scale.bit_length() > MAX_DENOMINATOR_BITS:
             raise MalformedError("the common denominator of the prices is too large", place)
-    whole = [int(prices[node] * scale) if node in prices else 0 for node in range(len(second))]
-    worth = _best_packing(first, second, whole, scale)
+    whole = [
+        [int(prices.get(node, 0) * scale) for node in range(len(trees[0]))] for prices in tables
+    ]
+    if len(trees) == 2:
+        worth = _best_packing(trees[0], trees[1], whole[0], scale)
+    else:
+        worth = best_common_packing(trees, whole, scale)
     if worth is None:
         return None
-    return max(0, len(first.leaves) - 1 - (worth + sum(whole)) // scale)
+    return max(0, len(trees[0].leaves) - 1 - (worth + sum(map(sum, whole))) // scale)
 
 
 def _price(value: object, place: str) -> Fraction:

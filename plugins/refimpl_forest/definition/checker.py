@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from refimpl.answers import member, parse_one_tree, typed
 from refimpl.errors import InputError, LimitError, MalformedError, RuleError, listing
@@ -15,11 +16,19 @@ Span = tuple[int, int]
 """The first and the last of some leaves, in the order in which the components list them."""
 
 
+class ValidForest(NamedTuple):
+    cost: int
+    partition: object
+    """Equal for equal partitions."""
+    above: list[set[int]]
+    """For each component, the nearest one that uses an edge above its root, in each tree."""
+
+
 def check_answer(instance: Instance, answer: Json, place: str = "answer") -> int | None:
     """The cost of the answer's forest; without one, the number of its moves; else None."""
     cost = None
     if typed(answer, dict, place).get("forest") is not None:
-        cost = _check_forest(instance, answer, place)[0]
+        cost = check_forest(instance, answer, place).cost
     if answer.get("moves") is not None:
         moves = _check_moves(instance, answer, place)
         if cost is not None and moves > cost:
@@ -29,7 +38,7 @@ def check_answer(instance: Instance, answer: Json, place: str = "answer") -> int
         seen = set()
         for index, other in enumerate(member(answer, "forests", list, place)):
             where = f"{place}.forests[{index}]"
-            other_cost, partition = _check_forest(instance, other, where)
+            other_cost, partition, _ = check_forest(instance, other, where)
             if cost is not None and other_cost != cost:
                 raise RuleError("F11", f"this forest costs {other_cost}, not {cost}", where)
             if partition in seen:
@@ -50,15 +59,16 @@ def _trees(answer: Json, key: str, place: str) -> list[Tree]:
     return trees
 
 
-def _check_forest(instance: Instance, answer: Json, place: str) -> tuple[int, object]:
-    """The cost, and a value that is equal for equal partitions."""
+def check_forest(instance: Instance, answer: Json, place: str) -> ValidForest:
     forest = _trees(answer, "forest", place)
     owner = _check_partition(instance.trees[0].leaf_labels, forest, f"{place}.forest")
     rank = {label: position for position, label in enumerate(owner)}
     clades = {span for component in forest for span in _spans(component, rank)}
-    can_hold_marker = set(range(len(forest)))
+    above: list[set[int]] = [set() for _ in forest]
     for number, tree in enumerate(instance.trees, 1):
-        can_hold_marker &= _check_tree(tree, f"tree {number}", owner, rank, clades, place)
+        for index, other in _check_tree(tree, f"tree {number}", owner, rank, clades, place).items():
+            above[index].add(other)
+    can_hold_marker = {index for index, others in enumerate(above) if not others}
     holder = None
     if instance.root_marker and "root_component" not in answer:
         holder = min(can_hold_marker, default=None)
@@ -71,7 +81,7 @@ def _check_forest(instance: Instance, answer: Json, place: str) -> tuple[int, ob
             cause = "another component uses an edge between this one and the root marker"
             raise RuleError("F6", cause, where)
     blocks = frozenset((frozenset(c.leaf_labels), i == holder) for i, c in enumerate(forest))
-    return len(forest) - 1 + (instance.root_marker and holder is None), blocks
+    return ValidForest(len(forest) - 1 + (instance.root_marker and holder is None), blocks, above)
 
 
 def _check_partition(labels: Sequence[str], forest: list[Tree], place: str) -> dict[str, int]:
@@ -105,8 +115,8 @@ def _check_tree(
     rank: dict[str, int],
     clades: set[Span],
     place: str,
-) -> set[int]:
-    """F5 and F6 for one tree. Returns the components with a free way to its root."""
+) -> dict[int, int]:
+    """F5 and F6 for one tree. Returns the nearest component above each that has one."""
     labels, sizes = list(owner), Counter(owner.values())
     # The component that uses the edge above each node, and its ranks below: least, most, count.
     rising: list[tuple[int, int, int, int] | None] = []
@@ -137,10 +147,10 @@ def _check_tree(
                     f"common ancestor of {labels[low]!r} and {labels[other[1]]!r}"
                 )
                 raise RuleError("F6", cause, f"{place}.forest[{index}]")
-    free = [True] * len(tree)
+    nearest = [-1] * len(tree)
     for node in range(tree.root - 1, -1, -1):
-        free[node] = free[tree.parents[node]] and rising[node] is None
-    return {index for index, node in top.items() if free[node]}
+        nearest[node] = user[0] if (user := rising[node]) else nearest[tree.parents[node]]
+    return {index: nearest[node] for index, node in top.items() if nearest[node] >= 0}
 
 
 def _check_moves(instance: Instance, answer: Json, place: str) -> int:

@@ -7,7 +7,7 @@ from math import isqrt
 from refimpl_forest.fast.descent import Descent, uniform_prices
 from refimpl_forest.fast.program import NEVER
 from refimpl_forest.fast.relaxation import FORBIDDING, UNIT, Layout, binary_program, priced_nodes
-from refimpl_forest.fast.repair import repaired
+from refimpl_forest.fast.repair import Keeper, repaired
 from refimpl_forest.fast.search import Search
 from refimpl_forest.papers.linked import NONE
 
@@ -23,7 +23,7 @@ class BinarySearch(Search):
         return Descent(layout, program, priced, uniform_prices(layout, priced, UNIT // 4))
 
     def round_off(self, descent: Descent) -> None:
-        self.offer(repaired(descent, descent.program))
+        self.offer(repaired(descent, descent.program, Keeper()))
 
     def branch(self, root: Descent) -> None:
         offset = root.layout.offset

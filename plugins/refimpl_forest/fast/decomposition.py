@@ -11,7 +11,7 @@ from refimpl_forest.fast.reductions import Memory, Reduced
 from refimpl_forest.fast.relaxation import UNIT, Layout, binary_program, priced_nodes
 from refimpl_forest.fast.search import Search
 from refimpl_forest.fast.soft_search import SoftSearch
-from refimpl_forest.papers.linked import NONE, Blocks, ForestPair, Join
+from refimpl_forest.papers.linked import NONE, Blocks, Forest, ForestPair, Join
 
 _MAX_REMEMBERED = 20_000
 _POLISH_MAX_STEPS = 300_000
@@ -31,19 +31,20 @@ class Decomposition:
         self._pair = whole.pair
         self._context = context
         self._budget = budget
-        kernel = Piece(self._pair, self._pair.first.roots(), self._pair.second.roots())
-        self._kernel, self._kernel_nodes = kernel.copied(marker=False), kernel.second_nodes
+        self._forests = self._pair.first, self._pair.second
+        kernel = Piece(self._forests, [forest.roots() for forest in self._forests])
+        self._kernel, self._kernel_nodes = ForestPair(*kernel.copied(marker=False)), kernel.nodes[1]
         # The search that bounds each piece, the joins it bounds, and what its nodes stand for.
         self._proofs: list[tuple[Search, int, list[int]]] = []
 
     def run(self) -> None:
         pair = self._pair
-        while not self._context.expired() and (clusters := least_clusters(pair)):
+        while not self._context.expired() and (clusters := least_clusters(self._forests)):
             for u, v in clusters:
                 if pair.first.parent[u] == NONE or pair.second.parent[v] == NONE:
-                    self._solve_closed(Piece(pair, [u], [v]))
+                    self._solve_closed(Piece(self._forests, [[u], [v]]))
                 else:
-                    self._solve_cluster(Piece(pair, [u], [v]), pair.second.parent[v])
+                    self._solve_cluster(Piece(self._forests, [[u], [v]]), pair.second.parent[v])
             self._whole.reduce()
         pieces = sorted(unrelated_pieces(pair), key=lambda piece: len(piece.leaves))
         for piece in pieces:
@@ -51,8 +52,9 @@ class Decomposition:
                 self._budget = None  # no other piece is waiting
             self._solve_closed(piece)
 
-    def _search(self, pair: ForestPair, closed: Search | None = None) -> Search:
+    def _search(self, forests: list[Forest], closed: Search | None = None) -> Search:
         """`closed` is the search of the same cluster without the marker."""
+        pair = ForestPair(*forests)
         binary = pair.first.is_binary() and pair.second.is_binary()
         search = (BinarySearch if binary else SoftSearch)(pair, self._context, self._budget)
         memory, shape = self._memory, (tuple(pair.first.parent), tuple(pair.second.parent))
@@ -70,7 +72,7 @@ class Decomposition:
     def _solve_closed(self, piece: Piece) -> None:
         search = self._search(piece.copied(marker=False))
         self._settle(piece, search.joins, NONE)
-        self._bound(search, len(search.joins), piece.second_nodes)
+        self._bound(search, len(search.joins), piece.nodes[1])
 
     def _solve_cluster(self, piece: Piece, above: int) -> None:
         """The cluster becomes a leaf if a component can leave it at no loss, and else goes."""
@@ -81,10 +83,10 @@ class Decomposition:
         if len(opened.joins) > joins and names[marker] != marker:
             inside = [(name, leaf) for leaf, name in enumerate(names[:marker]) if name != leaf]
             self._settle(piece, inside, names[marker])
-            self._bound(closed, len(inside), piece.second_nodes)
+            self._bound(closed, len(inside), piece.nodes[1])
         else:
             self._settle(piece, max(closed.joins, opened.joins, key=len), NONE)
-            nodes = [*piece.leaves, NONE, *piece.second_nodes[marker:], above]
+            nodes = [*piece.leaves, NONE, *piece.nodes[1][marker:], above]
             self._bound(opened, len(opened.joins), nodes)
 
     def _settle(self, piece: Piece, joins: list[Join], kept: int) -> None:

@@ -7,7 +7,7 @@ Floats only steer: every bound is computed in integers from whole prices.
 from __future__ import annotations
 
 from refimpl_forest.fast.program import Program
-from refimpl_forest.fast.relaxation import UNIT, Layout
+from refimpl_forest.fast.relaxation import UNIT, Pricing
 
 COLD = 0.2
 WARM = 0.06
@@ -21,7 +21,12 @@ class Descent:
     """Lowers `bound`: no forest that the programme allows has more than `bound / UNIT` joins."""
 
     def __init__(
-        self, layout: Layout, program: Program, priced: list[int], prices: list[int]
+        self, layout: Pricing, program: Program, priced: list[int], prices: list[int]
+    ) -> None:
+        self.restart(layout, program, priced, prices)
+
+    def restart(
+        self, layout: Pricing, program: Program, priced: list[int], prices: list[int]
     ) -> None:
         self.layout = layout
         self.program = program
@@ -70,7 +75,7 @@ class Descent:
         return 3 * (before - self.bound) <= self.bound - goal
 
 
-def uniform_prices(layout: Layout, priced: list[int], price: int) -> list[int]:
+def uniform_prices(layout: Pricing, priced: list[int], price: int) -> list[int]:
     prices = [0] * layout.size
     for node in priced:
         prices[node] = price

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from refimpl_forest.papers.linked import NONE, Blocks, Forest, ForestPair
 
 
 class Piece:
-    """Some subtrees of both forests on the same leaves, to be copied out under small numbers."""
+    """Some subtrees of each forest on the same leaves, to be copied out under small numbers."""
 
-    def __init__(self, pair: ForestPair, first_roots: list[int], second_roots: list[int]) -> None:
-        self._pair = pair
-        self._first_nodes = sorted(pair.first.below(first_roots))
-        self.second_nodes = sorted(pair.second.below(second_roots))
-        self.leaves = [node for node in self._first_nodes if node < pair.first.leaves]
+    def __init__(self, forests: Sequence[Forest], roots: Sequence[list[int]]) -> None:
+        self._forests = forests
+        self.nodes = [sorted(forest.below(own)) for forest, own in zip(forests, roots)]
+        self.leaves = [node for node in self.nodes[0] if node < forests[0].leaves]
 
-    def copied(self, marker: bool) -> ForestPair:
+    def copied(self, marker: bool) -> list[Forest]:
         """The marker, which stands for all that is outside a cluster, is the last leaf."""
-        return ForestPair(
-            self._copy(self._pair.first, self._first_nodes, marker),
-            self._copy(self._pair.second, self.second_nodes, marker),
-        )
+        return [self._copy(forest, own, marker) for forest, own in zip(self._forests, self.nodes)]
 
     def _copy(self, forest: Forest, nodes: list[int], marker: bool) -> Forest:
         leaves = len(self.leaves)
@@ -32,17 +30,18 @@ class Piece:
         return Forest(leaves + marker, parents)
 
 
-def least_clusters(pair: ForestPair) -> list[tuple[int, int]]:
+def least_clusters(forests: Sequence[Forest]) -> list[list[int]]:
     """The lowest inner nodes, one of each forest, that have the same leaves below them."""
-    first, second = pair.first, pair.second
-    leaves = [node for node in second.below(second.roots()) if node < second.leaves]
-    with_span = {span: node for node, span in _spans(second, leaves).items()}
+    first, last = forests[0], forests[-1]
+    leaves = [node for node in last.below(last.roots()) if node < last.leaves]
+    others = [{span: node for node, span in _spans(f, leaves).items()} for f in forests[1:]]
     holds_one = [False] * len(first.parent)
     found = []
     for node, span in _spans(first, leaves).items():
         # A cluster is solved twice, which does not pay when little is left outside it.
-        if not holds_one[node] and span in with_span and 5 * span[2] <= 4 * len(leaves):
-            found.append((node, with_span[span]))
+        is_new = not holds_one[node] and span in others[-1] and 5 * span[2] <= 4 * len(leaves)
+        if is_new and all(span in nodes for nodes in others):
+            found.append([node, *(nodes[span] for nodes in others)])
             holds_one[node] = True
         if holds_one[node] and first.parent[node] != NONE:
             holds_one[first.parent[node]] = True
@@ -75,4 +74,4 @@ def unrelated_pieces(pair: ForestPair) -> list[Piece]:
     for index, side in enumerate(rooted):
         for root, below in side.items():
             groups.setdefault(blocks.find(below[0]), ([], []))[index].append(root)
-    return [Piece(pair, *roots) for roots in groups.values()]
+    return [Piece((pair.first, pair.second), roots) for roots in groups.values()]

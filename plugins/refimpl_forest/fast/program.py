@@ -25,6 +25,7 @@ class Program:
         self.values = [0] * inputs
         self.values[NEVER] = _LOWEST
         self._operands: list[int] = []
+        self._in_use: list[int] | None = None
 
     def __len__(self) -> int:
         return len(self.values) - self.inputs
@@ -47,11 +48,25 @@ class Program:
         return self.step(a, ZERO, ZERO, b)
 
     def require_room(self, most: int = MAX_STEPS) -> None:
-        if len(self) > min(most, MAX_STEPS):
+        self.require(len(self), most)
+
+    @staticmethod
+    def require(steps: int, most: int) -> None:
+        if steps > min(most, MAX_STEPS):
             raise LimitError(
                 f"the part of the trees that no reduction shrinks needs over {MAX_STEPS:,} steps "
-                "to price; --algorithm approx3 gives bounds for binary trees of any size"
+                "to price"
             )
+
+    def inputs_in_use(self, start: int, stop: int) -> list[int]:
+        """Those of one range that the finished programme reads, counted from its start."""
+        if self._in_use is None:
+            is_read = [False] * (stop - start)
+            for cell in self._operands:
+                if start <= cell < stop:
+                    is_read[cell - start] = True
+            self._in_use = [index for index in range(stop - start) if is_read[index]]
+        return self._in_use
 
     def run(self) -> int:
         values, operands = self.values, self._operands

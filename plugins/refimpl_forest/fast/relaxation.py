@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from refimpl.context import Context
 from refimpl_forest.fast.program import MAX_STEPS, NEVER, ZERO, Program
 from refimpl_forest.papers.linked import NONE, Forest, ForestPair
@@ -14,6 +16,22 @@ FORBIDDING = 1 << 40
 
 Table = dict[int, int]
 """A cell for each node of the second forest."""
+
+
+class Pricing(Protocol):
+    """What the descent, the repair and the branching need of a layout."""
+
+    first: Forest
+    offset: int
+    size: int
+    parents: list[int]
+    """Those of the entries before `offset`."""
+
+    def entries_of(self, leaf: int) -> list[int]: ...
+
+    def worth(self, program: Program, prices: list[int]) -> int: ...
+
+    def loads(self, program: Program) -> list[int]: ...
 
 
 class Layout:
@@ -32,7 +50,7 @@ class Layout:
         self.pair = pair
         self._with_edges = with_edges
         self.first, self.second = first, second = pair.first, pair.second
-        self.offset = len(second.parent)
+        self.parents, self.offset = second.parent, len(second.parent)
         self.size = self.offset + len(first.parent)
         # Adding a node of the second forest gives the input for starting at a leaf or joining
         # at an inner node, and for closing. Adding one of the first gives that of its price.
@@ -43,6 +61,9 @@ class Layout:
         self._nodes = pair.open_leaves() + second.inner_nodes()
         self._binary = [int(is_binary(second, node)) for node in range(self.offset)]
         self._paid = [0] * (self.offset + 1)
+
+    def entries_of(self, leaf: int) -> list[int]:
+        return [leaf]
 
     def worth(self, program: Program, prices: list[int]) -> int:
         """Run the programme at these prices."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 
 from refimpl.context import Context
-from refimpl.errors import OutOfTimeError
+from refimpl.errors import LimitError, OutOfTimeError
 from refimpl_forest.fast.descent import COLD, Descent
 from refimpl_forest.fast.reductions import greedy_joins
 from refimpl_forest.fast.relaxation import UNIT
@@ -26,7 +26,7 @@ class Search(ABC):
         self.context = context
         self.budget = budget
         """How many nodes the search may visit."""
-        self.joins = greedy_joins(pair.copy())
+        self.joins = self.first_joins()
         self.most = len(pair.open_leaves()) - 1
         """Proven: no agreement forest has more joins."""
         self.root: Descent | None = None
@@ -44,6 +44,13 @@ class Search(ABC):
     def branch(self, root: Descent) -> None:
         """Find a forest with `most` joins, if there is one."""
 
+    def tighten(self, descent: Descent) -> bool:
+        """Add constraints to a descent that has stalled; False if none is worth it."""
+        return False
+
+    def first_joins(self) -> list[Join]:
+        return greedy_joins(self.pair.copy())
+
     def run(self) -> None:
         try:
             self._price_root()
@@ -53,6 +60,8 @@ class Search(ABC):
                 self.most -= not self.is_solved()
         except OutOfTimeError:
             pass
+        except LimitError as error:
+            self.context.notice(f"{error}, so the answer is not proven best")
 
     def is_solved(self) -> bool:
         return len(self.joins) >= self.most
@@ -74,7 +83,7 @@ class Search(ABC):
                 if self.is_solved():
                     return
             self.round_off(root)
-            if root.is_stalled(before, self.most * UNIT):
+            if root.is_stalled(before, self.most * UNIT) and not self.tighten(root):
                 return
 
     def survives(self, descent: Descent, goal: int) -> bool:
@@ -90,5 +99,5 @@ class Search(ABC):
                 if descent.bound < goal:
                     return False
                 descent.step(self.decay)
-            if descent.is_stalled(before, goal):
+            if descent.is_stalled(before, goal) and not self.tighten(descent):
                 return True

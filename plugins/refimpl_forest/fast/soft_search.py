@@ -23,6 +23,7 @@ class SoftSearch(Search):
     def round_off(self, descent: Descent) -> None:
         """Relaxed components may be no trees at all, so only their unused edges are trusted."""
         layout = descent.layout
+        assert isinstance(layout, Layout)
         for share in (0.2, 0.5):
             pair = layout.pair.copy()
             for node in range(layout.offset):

@@ -7,16 +7,16 @@ from refimpl.errors import UnsupportedError
 from refimpl.plugin import Algorithm
 from refimpl_forest.instance import Instance
 from refimpl_forest.papers.linked import NONE, ForestPair, Join
-from refimpl_forest.papers.witness import solution_of
+from refimpl_forest.papers.witness import pair_of, solution_of
 from refimpl_forest.solution import ForestSolution
 
 
 def binary_pair(instance: Instance) -> ForestPair:
     for tree in instance.trees:
         if not tree.is_binary:
-            cause = "the tree has a polytomy; only --algorithm priced and brute accept those"
+            cause = "the tree has a polytomy; only --algorithm priced, joint and brute accept those"
             raise UnsupportedError(cause, tree.place)
-    return ForestPair.of_trees(instance.trees, instance.root_marker)
+    return pair_of(instance)
 
 
 def approximate(pair: ForestPair) -> tuple[list[Join], int]:

@@ -238,6 +238,41 @@ class ForestPair:
             self.touched.append(node)
 
 
+class ForestSet:
+    """Any number of forests on the same leaves, from which only whole leaves are cut."""
+
+    def __init__(self, forests: Sequence[Forest]) -> None:
+        self.forests = forests
+        self.joins: list[Join] = []
+        self._touched = list(range(forests[0].leaves))
+        self._at_parents: dict[tuple[int, ...], int] = {}
+
+    @classmethod
+    def of_trees(cls, trees: Sequence[Tree], marker: bool) -> ForestSet:
+        number = {label: leaf for leaf, label in enumerate(trees[0].leaf_labels)}
+        return cls([Forest.of_tree(tree, number, marker) for tree in trees])
+
+    def remove(self, leaf: int) -> None:
+        for forest in self.forests:
+            if 0 <= (moved := forest.cut(leaf)) < forest.leaves:
+                self._touched.append(moved)
+
+    def simplify(self) -> None:
+        """Merge leaves that are siblings in every forest."""
+        while self._touched:
+            leaf = self._touched.pop()
+            parents = self._parents(leaf)
+            other = self._at_parents.get(parents, leaf)
+            if other != leaf and parents[0] != NONE and self._parents(other) == parents:
+                self.joins.append((other, leaf))
+                self.remove(leaf)
+            else:
+                self._at_parents[parents] = leaf
+
+    def _parents(self, leaf: int) -> tuple[int, ...]:
+        return tuple([forest.parent[leaf] for forest in self.forests])
+
+
 class Blocks:
     """The partition of the leaves that some joins make."""
 

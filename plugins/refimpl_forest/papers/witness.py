@@ -6,16 +6,24 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from refimpl.costs import cost_to_json
+from refimpl.errors import UnsupportedError
 from refimpl.plugin import Json
 from refimpl.tree import Tree
 from refimpl_forest.instance import Instance
-from refimpl_forest.papers.linked import NONE, Blocks, Forest, ForestPair, Join
+from refimpl_forest.papers.linked import NONE, Blocks, Forest, ForestPair, ForestSet, Join
 from refimpl_forest.solution import ForestSolution
 
 
 def most_cost(instance: Instance) -> int:
     """The cost of the forest without joins; each join takes one off."""
     return len(instance.trees[0].leaves) + instance.root_marker - 1
+
+
+def pair_of(instance: Instance) -> ForestPair:
+    if len(instance.trees) > 2:
+        raise UnsupportedError("only --algorithm joint and brute take more than two trees")
+    return ForestPair.of_trees(instance.trees, instance.root_marker)
 
 
 def solution_of(
@@ -36,7 +44,7 @@ def solution_of(
 
 
 def components(trees: Sequence[Tree], names: Sequence[int]) -> dict[int, Tree]:
-    """A binary tree for each block, which resolves both trees on it.
+    """A binary tree for each block, which resolves every tree on it.
 
     `names` gives, for each leaf of the first tree, the least leaf of its block.
     """
@@ -45,10 +53,10 @@ def components(trees: Sequence[Tree], names: Sequence[int]) -> dict[int, Tree]:
     # Merging common siblings uses up compatible trees, and its order is a common resolution.
     parents, joins = _split(trees[0], number, names)
     if len(trees[0]) < 2 * len(labels) - 1:
-        others, _ = _split(trees[1], number, names)
-        pair = ForestPair(Forest(len(labels), parents), Forest(len(labels), others))
-        pair.simplify()
-        joins = pair.joins
+        every = [parents, *(_split(tree, number, names)[0] for tree in trees[1:])]
+        forests = ForestSet([Forest(len(labels), own) for own in every])
+        forests.simplify()
+        joins = forests.joins
     children: list[tuple[int, ...]] = [()] * len(labels)
     top = list(range(len(labels)))
     roots = {name: name for name in names}
@@ -91,3 +99,20 @@ def _split(
             if missing[name] > 1:
                 arrivals.setdefault(parent, []).append(first)
     return parents, joins
+
+
+def certificate_json(instance: Instance, second: Forest, prices: dict[int, Fraction]) -> Json:
+    """Each node is named by two leaves whose last common ancestor it is (F18)."""
+    labels = instance.trees[0].leaf_labels
+    leaf_below = list(range(len(second.parent)))
+    for node in second.inner_nodes():
+        left = second.child[node]
+        leaf_below[node] = min(leaf_below[left], leaf_below[second.next[left]])
+    certificate: Json = {"marker_price": 0, "prices": []}
+    for node in sorted(prices):
+        a, b = sorted(leaf_below[child] for child in second.children(node))
+        if b == len(labels):
+            certificate["marker_price"] = cost_to_json(prices[node])
+        else:
+            certificate["prices"].append([labels[a], labels[b], cost_to_json(prices[node])])
+    return certificate

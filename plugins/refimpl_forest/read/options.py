@@ -12,17 +12,23 @@ from refimpl.options import Options, name_list, option, whole_number
 
 
 @attrs.frozen(kw_only=True)
-class ForestOptions(Options):
-    """The options of `maf`."""
+class TreeOptions(Options):
+    """How the trees are prepared. They are all the options of `hybrid`."""
 
-    no_root_marker: bool = option(
-        "count components minus one without a root marker, as PACE does", switch=True
-    )
     outgroup: tuple[str, ...] | None = option(
         "root every tree on the branch to these leaves", name_list, metavar="A,B"
     )
     min_support: Fraction | None = option(
         "collapse the branches whose support is lower", parse_number, metavar="X"
+    )
+
+
+@attrs.frozen(kw_only=True)
+class ForestOptions(TreeOptions):
+    """The options of `maf`."""
+
+    no_root_marker: bool = option(
+        "count components minus one without a root marker, as PACE does", switch=True
     )
     max_distance: int | None = option(
         "say whether the cost is at most K; whidden and fpt227 search no further",
@@ -35,5 +41,6 @@ class ForestOptions(Options):
     max_forests: int | None = option(
         "list or count at most N forests (default: 1000)", whole_number(1), metavar="N"
     )
+    common: bool = option("find one forest of any number of trees", switch=True)
     matrix: bool = option("compare every two of many trees", switch=True)
     reference: Any = option("compare each tree with this one", reads=True, metavar="TREE")

@@ -21,6 +21,10 @@ def load_table(trees: Sequence[Tree], options: ForestOptions, reader: Reader) ->
     has_reference = options.reference is not None
     if has_reference and options.matrix:
         raise UsageError("give either --matrix or --reference, not both")
+    if options.common:
+        raise UsageError(
+            "--common and --format pace give one forest, not a --matrix or --reference"
+        )
     for name in _PAIR_OPTIONS:
         if getattr(options, name) is not getattr(ForestOptions(), name):
             raise UsageError(f"{flag_of(name)} is for two trees, not for --matrix or --reference")

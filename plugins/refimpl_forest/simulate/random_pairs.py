@@ -27,6 +27,11 @@ def random_pair(leaves: int, moves: int, random: Random, context: Context) -> tu
     if moves and leaves < 3:
         raise UsageError("an rSPR move needs at least 3 leaves")
     first = random_tree([str(leaf) for leaf in range(1, leaves + 1)], random)
+    return first, moved(first, moves, random, context)
+
+
+def moved(first: Tree, moves: int, random: Random, context: Context) -> Tree:
+    """A binary tree after random rSPR moves."""
     # One more node stands above the root, so that every node of the tree has a parent.
     top = len(first)
     parents = [*first.parents[:-1], top, -1]
@@ -44,7 +49,7 @@ def random_pair(leaves: int, moves: int, random: Random, context: Context) -> tu
         replace(joint, sum(children[joint]) - pruned)
         replace(onto, joint)
         children[joint], parents[onto] = [onto, pruned], joint
-    return first, Tree.from_children(children, first.labels, children[top][0])
+    return Tree.from_children(children, first.labels, children[top][0])
 
 
 def _random_move(parents: Sequence[int], top: int, random: Random) -> tuple[int, int]:
@@ -62,10 +67,15 @@ def random_case(random: Random, size: int) -> Case:
     """Most are binary and marked, which is all that many programs accept."""
     leaves = size + 3 if size <= 5 else 2 * size - 2
     trees: Sequence[Tree] = random_pair(leaves, random.randint(1, size + 1), random, Context())
+    is_common = random.random() < 0.15
+    for _ in range(random.randint(1, 3) * is_common):
+        trees = [*trees, moved(random.choice(trees), random.randint(1, 2), random, Context())]
     if random.random() < 0.3:
         trees = [t.contracted([n for n in range(len(t)) if random.random() < 0.3]) for t in trees]
     options = {"no_root_marker": True} if random.random() < 0.2 else {}
-    if size <= 5 and random.random() < 0.2:
+    if is_common:
+        options["common"] = True
+    elif size <= 5 and random.random() < 0.2:
         options["all_forests"] = True
     return Case("maf", ("".join(f"{tree}\n" for tree in trees),), options)
 

@@ -40,6 +40,14 @@ def illustrate(instance: Any, solution: ForestSolution | DistanceTable) -> Illus
         return Illustration(
             [figure], {"trees": len(names)}, {"Pairs": [["first", "second", *keys], *pairs]}
         )
+    measure = "rSPR distance" if instance.root_marker else "Components minus one:"
+    if len(instance.trees) > 2:
+        measure = f"The first two of {len(instance.trees)} trees. Components minus one:"
+    title = f"{measure} {'' if solution.optimal else 'at most '}{solution.cost}"
+    return forest_illustration(instance, solution, title)
+
+
+def forest_illustration(instance: Instance, solution: ForestSolution, title: str) -> Illustration:
     parts = sorted(solution.forest, key=lambda part: -len(part.leaves))
     moves = [
         [", ".join(m["prune"]), ", ".join(m["onto"])] for m in solution.details.get("moves", ())
@@ -52,13 +60,13 @@ def illustrate(instance: Any, solution: ForestSolution | DistanceTable) -> Illus
         "Moves": [["subtree", "moves next to"], *moves],
     }
     facts = {"shared leaves": len(instance.trees[0].leaves), "components": len(parts)}
-    return Illustration([_tanglegram(instance, solution, parts)], facts, tables)
+    return Illustration([_tanglegram(instance, solution, parts, title)], facts, tables)
 
 
-def _tanglegram(instance: Instance, solution: ForestSolution, parts: list[Tree]) -> Canvas:
-    measure = "rSPR distance" if instance.root_marker else "Components minus one:"
-    title = f"{measure} {'' if solution.optimal else 'at most '}{solution.cost}"
-    first, second = instance.trees
+def _tanglegram(
+    instance: Instance, solution: ForestSolution, parts: list[Tree], title: str
+) -> Canvas:
+    first, second = instance.trees[:2]
     if len(first.leaves) > MAX_DRAWN_LEAVES:
         return too_large(title)
     number_of = {label: n for n, part in enumerate(parts) for label in part.leaf_labels}

@@ -43,6 +43,9 @@ def write_pair(instance: Instance, solution: ForestSolution, format: str) -> str
         return write_tsv([["distance", "lower_bound", "leaves"], row])
     details = solution.details
     meaning = "rSPR distance" if instance.root_marker else "components minus one, no root marker"
+    if len(instance.trees) > 2:
+        marker = "with the" if instance.root_marker else "no"
+        meaning = f"components minus one of {len(instance.trees)} trees, {marker} root marker"
     parts = [
         cost_line(solution.cost, solution.lower_bound),
         f"measure: {meaning}, on {len(instance.trees[0].leaves)} shared leaves\n",
@@ -53,7 +56,7 @@ def write_pair(instance: Instance, solution: ForestSolution, format: str) -> str
         parts.append(f"at most {instance.max_distance}: {verdict}\n")
     if "certificate" in details:
         parts.append("prices prove the lower bound; --format json lists them\n")
-    parts += ["forest:\n", _forest_text(instance, forest_json(solution))]
+    parts += ["forest:\n", forest_text(instance, forest_json(solution))]
     if "moves" in details:
         parts.append(f"moves, from {one_line(details['resolved'][0])}\n")
         for number, move in enumerate(details["moves"], 1):
@@ -64,7 +67,7 @@ def write_pair(instance: Instance, solution: ForestSolution, format: str) -> str
         bound = "" if details["forest_count_complete"] else "at least "
         parts.append(f"maximum forests: {bound}{details['forest_count']}\n")
     for number, forest in enumerate(details.get("forests", ()), 1):
-        parts += [f"forest {number}:\n", _forest_text(instance, forest)]
+        parts += [f"forest {number}:\n", forest_text(instance, forest)]
     if "search" in details:
         search = details["search"]
         parts.append(f"search: {search['nodes']} nodes\n")
@@ -72,7 +75,7 @@ def write_pair(instance: Instance, solution: ForestSolution, format: str) -> str
     return "".join(parts)
 
 
-def _forest_text(instance: Instance, record: Json) -> str:
+def forest_text(instance: Instance, record: Json) -> str:
     lines = list(record["forest"])
     if record["root_component"] is not None:
         lines[record["root_component"]] += "  [with the root marker]"

@@ -26,6 +26,7 @@ FREE = {
     "reconcile": r"families\[\]\.(scenario|listed|sampled)\[\]\.(edge\[\]\.)?(slice|species)",
     "supertree": r"tree|trees|roots\[\]\.tree",
     "maf": r".*(certificate\..*|root_component|forest)",
+    "hybrid": r"root_component|forest|network",
     "transform": r".*operations\[\]\.(segment|after)|pairs\[\]\.(from|to)",
     "ancestors": r".*(markers|segment|after)",
 }

@@ -1,0 +1,1 @@
+"""From text to an instance, or to a network."""
