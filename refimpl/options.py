@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, TypeVar
@@ -140,3 +141,11 @@ def name_list(value: Any) -> tuple[str, ...]:
     if not names:
         raise ValueError("expected at least one name")
     return names
+
+
+def parse_pattern(text: str) -> re.Pattern[str]:
+    """A parser for a regular expression."""
+    try:
+        return re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"not a regular expression ({error})") from None

@@ -21,6 +21,7 @@ from refimpl.formats.text import (
     source_from_bytes,
     source_from_text,
 )
+from refimpl.options import Option, parse_pattern
 from refimpl.tree import Tree
 
 if TYPE_CHECKING:
@@ -167,15 +168,28 @@ class Reader:
             raise InputError(f"expected one {what}, found {len(trees)}", trees[1].place)
         return trees[0]
 
-    def genomes(self, value: Any, unterminated: str | None = None) -> list[Structure]:
-        """At least one genome. `unterminated` is the shape of a chromosome without a terminator."""
+    def genomes(
+        self,
+        value: Any,
+        unterminated: str | None = None,
+        regex: str | re.Pattern[str] | None = None,
+    ) -> list[Structure]:
+        """At least one genome.
+
+        `unterminated` is the shape of a chromosome without a terminator. `regex` finds the genome
+        in a sequence's name; sequences of one genome may then lie in several files.
+        """
+        from refimpl.formats.genome_sequences import joined
         from refimpl.formats.genomes import parse_genomes
         from refimpl.structure import Structure
 
-        found = self.models(value, Structure, lambda s: parse_genomes(s, unterminated, self.notice))
+        pattern = Option("genome_regex", "", parse_pattern).value_of(regex)
+        found = self.models(
+            value, Structure, lambda s: parse_genomes(s, unterminated, self.notice, pattern)
+        )
         if not found:
             raise InputError("no genome was given")
-        return found
+        return joined(found, [genome.name for genome in found]) if pattern else found
 
     def names_in(self, value: Any) -> list[str]:
         """The names that a mapping or tables might list, for suggesting a near spelling."""

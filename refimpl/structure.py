@@ -6,7 +6,7 @@ In a genome an edge is a marker, a chain is a linear chromosome and a cycle a ci
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +14,8 @@ import attrs
 
 from refimpl.output import one_line
 
-EDGE_NAME = r'(?!//)[^\s|)$@(,;"#>+\-−–][^\s|)$@(,;"]*'
-"""The names that every gene-order format can hold."""
+EDGE_NAME = r'(?!//)[^\s|)$@(,;"#>+\-−–](?:[^\s|)$@(,;"]|\([\w-]+\))*'
+"""The names that a gene order can hold. Brackets come in pairs, as in trnL2(taa)."""
 
 Join = tuple[str, str]
 """Two edge ends, such as `5_h` and `6_t`."""
@@ -141,6 +141,16 @@ class Structure:
             if kept:
                 chromosomes.append(Chromosome(kept, part.circular))
         return Structure(tuple(chromosomes), self.name, self.place)
+
+    def renamed(self, names: Mapping[str, str]) -> Structure:
+        """The structure with some edges under other names."""
+
+        def respelled(marker: str) -> str:
+            sign, edge = ("-", marker[1:]) if marker[0] == "-" else ("", marker)
+            return sign + names.get(edge, edge)
+
+        parts = (Chromosome(tuple(map(respelled, c.markers)), c.circular) for c in self.chromosomes)
+        return Structure(tuple(parts), self.name, self.place)
 
 
 TERMINATORS = {"unimog": ("|", ")"), "grimm": ("$", "@")}

@@ -23,8 +23,14 @@ def random_structure(random: Random, edges: Sequence[str], name: str = "") -> St
     return Structure(tuple(chromosomes), name)
 
 
-def random_genomes(random: Random, names: Sequence[str], edge_count: int) -> str:
+def random_genomes(
+    random: Random, names: Sequence[str], edge_count: int, repeats: bool = False
+) -> str:
+    """With `repeats`, up to half of the edges are further copies of the others."""
     edges = [str(number) for number in range(1, edge_count + 1)]
+    if repeats:
+        kinds = random.randint(edge_count // 2, edge_count - 1) or 1
+        edges[kinds:] = random.choices(edges[:kinds], k=edge_count - kinds)
     loss = random.choice((0, 0.3))
     genomes = []
     for name in names:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from refimpl.cli.arguments import Parser
 from refimpl.cli.console import Console
-from refimpl.formats.genomes import SHAPES
+from refimpl.formats.gene_orders import SHAPES
 from refimpl.output import write_json
 from refimpl.reader import Reader
 from refimpl.running.catalogue import list_plugins, write_catalogue
@@ -30,9 +30,10 @@ def show_command(words: list[str], console: Console) -> int:
     parser.add_argument(
         "--unterminated", choices=SHAPES, help="shape of a chromosome that no terminator ends"
     )
+    parser.add_argument("--genome-regex", metavar="RE", help="the genome in a sequence's name")
     values = parser.read(words)
     reader = Reader(values["encoding"], console.notice)
-    shown = read_shown(values["inputs"], reader, values["unterminated"])
+    shown = read_shown(values["inputs"], reader, values["unterminated"], values["genome_regex"])
     format = values["format"]
     text = write_json(describe(shown)) if format == "json" else write_shown(shown, format)
     console.write(text, values["output"])

@@ -1,48 +1,17 @@
-"""inferCARs blocks: each record is a marker, with its place in each genome."""
+"""Synteny blocks: inferCARs, and the blocks_coords.txt of Sibelia and maf2synteny."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from refimpl.errors import MalformedError
-from refimpl.structure import Chromosome, Structure, is_marker
+from refimpl.formats.genome_sequences import Notice, Placed, are_apart, placed
+from refimpl.formats.text import Source
+from refimpl.structure import Structure, is_marker
 
-_LOCATION = re.compile(
-    r"\s*(?P<genome>[^\s.]+)\.(?P<chromosome>\S+):\s*(?P<start>\d[\d,]{0,30})\s*-\s*"
-    r"(?P<stop>\d[\d,]{0,30})\s+(?P<strand>[+\-−–])1?(?:\s.*)?"
-)
-
-
-def parse_blocks(file: str, records: Sequence[Record], circular: bool) -> list[Structure]:
-    """The genomes in order of first mention, the blocks of each chromosome by coordinate."""
-    genomes: dict[str, dict[str, list[tuple[int, int, str]]]] = {}
-    places: dict[str, str] = {}
-    for record in records:
-        if not is_marker(record.name) or record.name.startswith("-"):
-            raise MalformedError(f"{record.name[:40]!r} cannot name a block", record.place)
-        for number, line in record.lines:
-            found = _LOCATION.fullmatch(line)
-            if not found:
-                cause = "expected genome.chromosome:start-end and a strand, + or -"
-                raise MalformedError(cause, f"{file}:{number}")
-            start, stop = sorted(int(found[key].replace(",", "")) for key in ("start", "stop"))
-            marker = record.name if found["strand"] == "+" else "-" + record.name
-            chromosomes = genomes.setdefault(found["genome"], {})
-            chromosomes.setdefault(found["chromosome"], []).append((start, stop, marker))
-            places.setdefault(found["genome"], f"{file}:{number}")
-    return [
-        Structure(
-            tuple(
-                Chromosome(tuple(marker for _, _, marker in sorted(blocks)), circular)
-                for blocks in chromosomes.values()
-            ),
-            name,
-            places[name],
-        )
-        for name, chromosomes in genomes.items()
-    ]
+_LOCATION = re.compile(r"\s*(\S+):\s*(\d[\d,]{0,30})\s*-\s*(\d[\d,]{0,30})\s+([+\-−–])1?(?:\s.*)?")
 
 
 class Record(NamedTuple):
@@ -51,3 +20,58 @@ class Record(NamedTuple):
     name: str
     place: str
     lines: list[tuple[int, str]]
+
+
+def infercars_rows(file: str, records: Sequence[Record]) -> Iterator[Placed]:
+    """Each record is a marker, with its place in each genome."""
+    for record in records:
+        if not is_marker(record.name) or record.name.startswith("-"):
+            raise MalformedError(f"{record.name[:40]!r} cannot name a block", record.place)
+        for number, line in record.lines:
+            found, place = _LOCATION.fullmatch(line), f"{file}:{number}"
+            if not found:
+                cause = "expected genome.chromosome:start-end and a strand, + or -"
+                raise MalformedError(cause, place)
+            yield _upright(placed(found[1], found.group(2, 3), record.name, found[4], place))
+
+
+def names_before_a_dot(sequences: Sequence[Structure], notice: Notice) -> list[str]:
+    """At the first dot that leaves no genome with most of its markers twice; else at the last."""
+    parts = [sequence.name.split(".") for sequence in sequences]
+    first = names = [own[0] for own in parts]
+    for count in range(2, max(map(len, parts))):
+        if not are_apart(sequences, names):
+            names = [".".join(own[: max(1, min(count, len(own) - 1))]) for own in parts]
+    if len(set(names)) == len(set(first)):
+        return first
+    notice(
+        f"{sequences[0].place}: the genome of {sequences[0].name!r} is taken to be {names[0]!r}, "
+        "and so on; --genome-regex says otherwise"
+    )
+    return names
+
+
+def coords_rows(source: Source) -> Iterator[Placed]:
+    """A table of numbered sequences, and then for each block a table of its places."""
+    names: dict[str, str] = {}
+    block = ""
+    for number, line in enumerate(source.text.split("\n"), 1):
+        cells, place = line.split(), f"{source.name}:{number}"
+        if not line.strip("- \t") or cells[0] == "Seq_id":
+            continue
+        if header := re.fullmatch(r"\s*Block #(\S+)\s*", line):
+            block = header[1]
+        elif not block and len(cells) > 2:
+            name = line.split(None, 2)[2].strip()
+            if name in names.values() or cells[0] in names:
+                raise MalformedError(f"the sequence {name[:40]!r} is listed twice", place)
+            names[cells[0]] = name
+        elif block and len(cells) == 5 and cells[0] in names:
+            yield _upright(placed(names[cells[0]], cells[2:4], block, cells[1], place))
+        else:
+            raise MalformedError("expected a listed Seq_id, Strand, Start, End and Length", place)
+
+
+def _upright(row: Placed) -> Placed:
+    """On the reverse strand, the start may be written last."""
+    return row._replace(start=min(row.start, row.stop), stop=max(row.start, row.stop))

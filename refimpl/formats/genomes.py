@@ -1,31 +1,43 @@
-"""Genome files: tells the formats apart, and reads UniMoG, GRIMM and GRAPPA gene orders."""
+"""Genome files: tells the formats apart, by content."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from os.path import basename
 
-from refimpl.errors import MalformedError, UsageError, listing
-from refimpl.formats.genome_blocks import Record
+from refimpl.errors import MalformedError, UsageError
+from refimpl.formats.gene_orders import SHAPES, gene_orders, permutations_of, records_of
+from refimpl.formats.genome_blocks import coords_rows, infercars_rows, names_before_a_dot
+from refimpl.formats.genome_sequences import (
+    Notice,
+    are_apart,
+    doubt_about_contigs,
+    joined,
+    names_by,
+    sequences_of,
+)
 from refimpl.formats.text import Source
-from refimpl.structure import Chromosome, Structure, is_marker
+from refimpl.structure import Structure
 
-SHAPES = ("linear", "circular")
-
-_CLOSES_CIRCLE = {"|": False, "$": False, ")": True, "@": True}
-_SIGNS = {"-": "-", "−": "-", "–": "-", "+": ""}  # word processors retype the minus
-_COMMENT = re.compile(r"(?<![^\s|)$@,])(?:#|//).*")
-_TOKEN = re.compile(r"[|)$@]|[^\s,|)$@]+")
+_COORDS = re.compile(r"\s*Seq_id\s+Size\s+Description")
+_COMMENTS = r"(?:[ \t]*(?:#.*|track\b.*|browser\b.*)?\n)*"
+_GFF = re.compile(rf"\s*##gff-version|{_COMMENTS}(?:[^\t\n]+\t){{3}}\d+\t\d+\t[^\t\n]+\t[-+.?]\t")
+_BED = re.compile(
+    rf"{_COMMENTS}[^\s>(][^\t\n]*?[\t ]+\d+[\t ]+\d+[\t ]+[^\t\n]+?[\t ]+\S+[\t ]+[-+.](?!\S)"
+)
+_PERMUTATIONS = re.compile(r"\s*(?:\*?\$\s*)*-?\d[-\d,*$\s]*\$\s*\Z")
 _HEADER = re.compile(r"^[^\S\n]*>", re.M)
 _TREE_OR_MARKUP = re.compile(r"\s*(?:[(\[<{]|#NEXUS)", re.I)
 _NAMED_TREE = re.compile(r".*\n\s*(?:\[|\(.*[,;])")
-_GENE_ORDER = re.compile(r"\s*-?\d+(?:[\s,]+-?\d+)+[\s,|)$@]*|.*\s[|)$@]\s*")
 _RESIDUES = re.compile(r"\s*(?:[A-Za-z*.?-]+|(?:[A-Za-z*-]{10} )+[A-Za-z*-]*)\s*")
 _BLOCK_PLACE = re.compile(r"\s*\S+:\s*\d[\d,]*\s*-\s*\d[\d,]*(?:\s+[+\-−–.?]1?(?:\s.*)?)?\s*")
 
 
 def holds_genomes(source: Source) -> bool:
-    """Whether the text is made of `>` records, and those are not named trees."""
+    """Whether the text is a table of markers, or `>` records that are not named trees."""
+    if any(kind.match(source.text) for kind in (_COORDS, _GFF, _BED, _PERMUTATIONS)):
+        return True
     header = _HEADER.search(source.text)
     if header is None or _TREE_OR_MARKUP.match(source.text):
         return False
@@ -48,105 +60,70 @@ def parse_genomes(
     source: Source,
     unterminated: str | None = None,
     notice: Callable[[str], None] = lambda message: None,
+    pattern: re.Pattern[str] | None = None,
 ) -> list[Structure]:
-    """Every genome of a gene-order or inferCARs text; there must be at least one.
+    """Every genome of a text; there must be at least one.
 
-    `unterminated` is the shape of a chromosome whose shape the file does not give.
+    `unterminated` is the shape of a chromosome whose shape the file does not give. `pattern` finds
+    the genome in the name of a sequence.
     """
     if unterminated not in (None, *SHAPES):
         raise UsageError(f"--unterminated: {unterminated!r} is not one of {', '.join(SHAPES)}")
-    if not _HEADER.search(source.text):
-        cause = "not a genome file (no line starts with '>' and a genome's name)"
-        raise MalformedError(cause, source.name)
+    sequences, names = _sequences(source, unterminated, notice, pattern is None)
+    if not sequences:
+        raise MalformedError("no marker in file", source.name)
+    if pattern:
+        return joined(sequences, names_by(pattern, sequences))
+    if names:
+        return joined(sequences, names)
+    if doubt := doubt_about_contigs(sequences):
+        notice(doubt)
+    return sequences
+
+
+def _sequences(
+    source: Source, unterminated: str | None, notice: Notice, is_guessed: bool
+) -> tuple[list[Structure], list[str]]:
+    """The sequences, and if the format tells and `is_guessed`, the genome of each."""
+    text, circular = source.text, unterminated == "circular"
+    if _COORDS.match(text):
+        return sequences_of(coords_rows(source), lambda name: circular), []
+    if _GFF.match(text) or (_BED.match(text) and not _HEADER.search(text)):
+        return _annotated(source, unterminated, notice, is_guessed)
+    if _PERMUTATIONS.match(text):
+        return gene_orders(source.name, permutations_of(source), unterminated, notice), []
+    if not _HEADER.search(text):
+        cause = "no line starts with '>' and a genome's name, and it is no GFF3, BED or block table"
+        raise MalformedError(f"not a genome file ({cause})", source.name)
     if unterminated is None and is_fasta(source):
         raise MalformedError("not a genome file (looks like FASTA)", source.place(0))
-    records = _records(source)
+    records = records_of(source)
     first_line = next((record.lines[0][1] for record in records if record.lines), "")
-    if _BLOCK_PLACE.fullmatch(first_line):
-        from refimpl.formats.genome_blocks import parse_blocks
-
-        return parse_blocks(source.name, records, unterminated == "circular")
-    return _gene_orders(source.name, records, unterminated, notice)
-
-
-def _records(source: Source) -> list[Record]:
-    records: list[Record] = []
-    for number, line in enumerate(source.text.split("\n"), 1):
-        place = f"{source.name}:{number}"
-        if line.lstrip().startswith(">"):
-            # A spreadsheet pads a short row with commas.
-            name = line.lstrip()[1:].strip().rstrip(",").strip()
-            if not name:
-                raise MalformedError("a name must follow '>'", place)
-            records.append(Record(name, place, []))
-            continue
-        if "#" in line or "//" in line:
-            line = _COMMENT.sub("", line)
-        if records and line.strip():
-            records[-1].lines.append((number, line))
-        elif _GENE_ORDER.fullmatch(line):  # other text before the first name is a title
-            raise MalformedError("markers before the first '>' line, which names a genome", place)
-    return records
+    if not _BLOCK_PLACE.fullmatch(first_line):
+        return gene_orders(source.name, records, unterminated, notice), []
+    sequences = sequences_of(infercars_rows(source.name, records), lambda name: circular)
+    return sequences, names_before_a_dot(sequences, notice) if is_guessed else []
 
 
-def _gene_orders(
-    file: str, records: list[Record], unterminated: str | None, notice: Callable[[str], None]
-) -> list[Structure]:
-    parsed = [_chromosomes(file, record) for record in records]
-    # GRAPPA, whose genomes are circular, is the one format that has no terminators at all.
-    shape = unterminated or ("linear" if any(closed for closed, _ in parsed) else "circular")
-    unclosed = [record for record, (_, rest) in zip(records, parsed) if rest]
-    if unclosed and not unterminated:
-        other = SHAPES[shape == "linear"]
+def _annotated(
+    source: Source, unterminated: str | None, notice: Notice, is_guessed: bool
+) -> tuple[list[Structure], list[str]]:
+    from refimpl.formats.genome_features import bed_features, gff_features
+
+    rows, shapes, genomes = (gff_features if _GFF.match(source.text) else bed_features)(
+        source, notice
+    )
+    sequences = sequences_of(rows, lambda name: shapes.get(name, unterminated == "circular"))
+    if genomes is not None or not sequences:
+        return sequences, [genomes.get(one.name, one.name) for one in sequences] if genomes else []
+    if unterminated is None and any(one.name not in shapes for one in sequences):
         notice(
-            f"{unclosed[0].place}: no terminator ends {listing(r.name for r in unclosed)}, "
-            f"so read as {shape}; for the other reading give --unterminated {other}"
+            "annotated sequences are read as linear; --unterminated circular is the other reading"
         )
-    empty = [record for record, (closed, rest) in zip(records, parsed) if not closed and not rest]
-    if empty:
-        notice(f"{empty[0].place}: no marker in {listing(record.name for record in empty)}")
-    genomes = []
-    for record, (closed, rest) in zip(records, parsed):
-        last = [Chromosome(tuple(rest), shape == "circular")] if rest else []
-        genomes.append(Structure((*closed, *last), record.name, record.place))
-    return genomes
-
-
-def _chromosomes(file: str, record: Record) -> tuple[list[Chromosome], list[str]]:
-    """The chromosomes that a terminator ends, and the markers after the last of them."""
-    closed = []
-    markers: list[str] = []
-    for number, line in record.lines:
-        for token in _signed_tokens(line):
-            if token in _CLOSES_CIRCLE:
-                if markers:
-                    closed.append(Chromosome(tuple(markers), _CLOSES_CIRCLE[token]))
-                markers = []
-            elif token.endswith(":"):
-                raise MalformedError(
-                    f"{token[:40]!r} in genome {record.name!r} looks like a chromosome's label; "
-                    "remove it, and end each chromosome with | if linear, or ) if circular",
-                    f"{file}:{number}",
-                )
-            elif is_marker(token):
-                markers.append(token)
-            else:
-                raise MalformedError(
-                    f"{token[:40]!r} in genome {record.name!r} is not a marker; write names with "
-                    "an optional sign, spaces between them, and | or ) after each chromosome",
-                    f"{file}:{number}",
-                )
-    return closed, markers
-
-
-def _signed_tokens(line: str) -> Iterator[str]:
-    """The tokens of a line, each sign spelled `-` or left out, and attached to its name."""
-    tokens = iter(_TOKEN.findall(line))
-    for token in tokens:
-        if token[0] in _SIGNS:
-            name = token[1:] or next(tokens, "")
-            if name and name[0] not in _SIGNS and name not in _CLOSES_CIRCLE:
-                token = _SIGNS[token[0]] + name
-            else:
-                token = f"{token[0]} {name}".strip()
-        yield token
+    # MITOS calls every file "result".
+    stem = re.sub(r"(?i)(\.(bed|gff3?|txt|tsv|gz|bz2|xz))+$", "", basename(source.name))
+    is_telling = stem not in ("result", "<text>", "<stdin>") and not re.fullmatch(r"input\d*", stem)
+    names = [stem if is_telling else sequences[0].name] * len(sequences)
+    if is_guessed and not are_apart(sequences, names):
+        notice(f"{source.name}: taken for one genome; --genome-regex '.+' parts its sequences")
+    return sequences, names

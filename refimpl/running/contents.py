@@ -24,37 +24,48 @@ MAX_SHOWN_MARKERS = 200
 Shown = Union[Tree, Structure]
 
 
-def show(*inputs: Any, encoding: str | None = None, unterminated: str | None = None) -> Json:
+def show(
+    *inputs: Any,
+    encoding: str | None = None,
+    unterminated: str | None = None,
+    genome_regex: str | None = None,
+) -> Json:
     """The `trees` or `genomes` in the inputs, as `refimpl show --format json` prints them."""
-    return describe(read_shown(inputs, Reader(encoding), unterminated))
+    return describe(read_shown(inputs, Reader(encoding), unterminated, genome_regex))
 
 
 def read_genomes(
-    genomes: GenomeInput, encoding: str | None = None, unterminated: str | None = None
+    genomes: GenomeInput,
+    encoding: str | None = None,
+    unterminated: str | None = None,
+    genome_regex: str | None = None,
 ) -> list[Structure]:
-    """The genomes in UniMoG, GRIMM, GRAPPA or inferCARs text, a file, a folder, or several.
+    """The genomes in a text, a file, a folder or an archive, or in several of these.
 
     `unterminated` is "linear" or "circular": the shape of a chromosome that no terminator ends.
-    Without it, a warning states the reading taken.
+    Without it, a warning states the reading taken. `genome_regex` finds the genome in a sequence's
+    name.
 
     >>> read_genomes(">a\\n1 -2 | 3 )")
     [<Structure 'a': 1 -2 | 3 )>]
     """
     notices: list[str] = []
-    found = Reader(encoding, notices.append).genomes(genomes, unterminated)
+    found = Reader(encoding, notices.append).genomes(genomes, unterminated, genome_regex)
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
     return found
 
 
-def read_shown(inputs: Any, reader: Reader, unterminated: str | None = None) -> list[Shown]:
+def read_shown(
+    inputs: Any, reader: Reader, unterminated: str | None = None, regex: str | None = None
+) -> list[Shown]:
     """The trees and genomes of the inputs, each file read as what it looks like."""
     shown: list[Shown] = []
     for value in inputs:
         if isinstance(value, (Tree, Structure)):
             shown.append(value)
         elif isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
-            shown += read_shown(value, reader, unterminated)
+            shown += read_shown(value, reader, unterminated, regex)
         else:
             for source in reader.sources(value):
                 if not holds_genomes(source):
@@ -62,7 +73,9 @@ def read_shown(inputs: Any, reader: Reader, unterminated: str | None = None) -> 
                 elif unterminated is None and is_fasta(source):
                     raise MalformedError("not a tree file (looks like FASTA)", source.place(0))
                 else:
-                    shown += _with_repeats_noted(reader.genomes(source, unterminated), reader)
+                    shown += _with_repeats_noted(
+                        reader.genomes(source, unterminated, regex), reader
+                    )
     if not shown:
         raise InputError("no tree or genome was given")
     return shown

@@ -6,6 +6,11 @@ from random import Random
 
 import pytest
 
+from refimpl import check
+from refimpl.tree_tools import random_tree
+from refimpl_rearrange import reconstruct_ancestors
+from refimpl_rearrange.costs import KINDS
+from refimpl_rearrange.simulate import random_structure
 from support import assert_at_most, shared, shared_rows
 
 
@@ -82,3 +87,70 @@ def test_simulated_ancestors(measure, timed, note, tmp_path, algorithm, markers)
     answer = measure("run", "ancestors", genomes, "--tree", tree, *words).json
     note(cost=answer["cost"], lower_bound=answer["lower_bound"])
     assert answer["lower_bound"] <= answer["cost"]
+
+
+def test_pairs_with_paralogs(benchmark, timed, note, tmp_path):
+    strains = shared("genomes/spyogenes_paralogs/genomes.unimog")
+    runs = []
+    for number, row in enumerate(shared_rows("genomes/paralog_pairs.tsv")):
+        (tmp_path / f"{number}").write_text(f">a\n{row['genome_a']}\n>b\n{row['genome_b']}\n")
+        runs.append((["transform", tmp_path / f"{number}", "--model=dcj"], row["distance"]))
+    for row in shared_rows("genomes/spyogenes_paralogs/distances.tsv"):
+        words = ["transform", strains, "--model=dcj", "--pair", row["genome_a"], row["genome_b"]]
+        runs.append((words, row["distance"]))
+    for row in shared_rows("genomes/paralog_ancestors.tsv"):
+        genomes = "".join(">{}\n{}\n".format(*g.split(":")) for g in row["genomes"].split("; "))
+        runs.append((["ancestors", genomes, "--tree", row["tree"]], row["scj_cost"]))
+
+    def slowest():
+        found = [
+            timed([sys.executable, "-m", "refimpl", "run", *w, "--match-repeats"]) for w, _ in runs
+        ]
+        assert all(f"cost: {cost} (optimal)" in run.out for run, (_, cost) in zip(found, runs))
+        return max(run.seconds for run in found)
+
+    note(slowest_seconds=(seconds := benchmark.pedantic(slowest)))
+    assert_at_most(seconds, 5)
+
+
+@pytest.mark.long
+def test_the_matrix_of_219_strains(measure):
+    strains = shared("genomes/spyogenes_paralogs/genomes.unimog")
+    run = measure("run", "transform", strains, "--model=dcj", "--match-repeats", "--format=json")
+    assert run.json["optimal"]
+    assert_at_most(run.seconds, 120)
+    assert_at_most(run.megabytes, 500)
+
+
+def test_the_ancestors_of_219_strains(measure, note):
+    run = ancestors(measure, "spyogenes_paralogs", "--match-repeats")
+    note(cost=run.json["cost"], lower_bound=run.json["lower_bound"])
+    folder = shared("genomes/spyogenes_paralogs")
+    options = {"tree": folder / "tree.nwk", "match_repeats": True, "answer": run.json}
+    assert check("ancestors", folder / "genomes.unimog", **options).accepted
+    assert_at_most(run.seconds, 60)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("unequal", ["content", "costs", "content and costs"])
+def test_median_on_tiny_cases(benchmark, note, unequal):
+    def misses(random):
+        names, edges = "abcde"[: random.randint(2, 5)], "1234"[: random.choice([2, 3, 3, 4])]
+        contents = [
+            [e for e in edges if "content" not in unequal or random.random() > 0.3] for _ in names
+        ]
+        genomes = [
+            random_structure(random, own or ["1"], name) for own, name in zip(contents, names)
+        ]
+        kinds = KINDS["dcj"] if "costs" in unequal else ()
+        costs = {f"{kind}_cost": random.choice([1, 1, 2, 3, 5, "1/2", "3/2"]) for kind in kinds}
+        tree = random_tree(names, random)
+        found, best = (
+            reconstruct_ancestors(genomes, tree, model="dcj", algorithm=name, **costs).cost
+            for name in ("median", "brute")
+        )
+        return found > best
+
+    missed = benchmark.pedantic(lambda: sum(misses(Random(seed)) for seed in range(200)))
+    note(missed_of_200=missed)
+    assert missed < 10

@@ -7,15 +7,11 @@ import pytest
 
 from support import cli, shared, shared_rows
 
-AREAS = ("forests", "genes", "models", "referee")
-
 
 @pytest.mark.parametrize(
     "row", shared_rows("cases/expected.tsv"), ids=lambda row: row.get("case", "")
 )
 def test_case(row, monkeypatch):
-    if row["area"] not in AREAS:
-        pytest.skip("another area")
     monkeypatch.chdir(shared(f"cases/{row['case']}"))
     run = cli(*shlex.split(row["arguments"]))
     for clause in row["expect"].split(" and "):

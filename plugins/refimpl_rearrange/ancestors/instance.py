@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import attrs
 
 from refimpl.structure import Structure
@@ -23,6 +25,10 @@ class AncestorsInstance:
     majority_start: bool
     trace: bool
     restarts: int
+
+    def with_genomes(self, genomes: Iterable[Structure]) -> AncestorsInstance:
+        """Other genomes at the same leaves."""
+        return attrs.evolve(self, genomes=dict(zip(self.genomes, genomes)))
 
     @property
     def inner_nodes(self) -> list[int]:

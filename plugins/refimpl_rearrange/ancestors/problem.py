@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from refimpl.options import Option
-from refimpl.plugin import Case, Json, Tool, Traits
+from refimpl.plugin import Algorithm, Case, Json, Tool, Traits
 from refimpl_rearrange.problem import GenomeProblem, traits_of
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class AncestorsProblem(GenomeProblem["AncestorsInstance", "Reconstruction"]):
     example = (
         "refimpl run ancestors examples/six-structures.unimog --tree examples/six-structures.nwk"
     )
-    formats = ("text", "unimog", "grimm", "newick", "tsv")
+    formats = ("text", "unimog", "grimm", "newick", "tsv", "copies")
 
     @property
     def options(self) -> tuple[Option, ...]:  # type: ignore[override]
@@ -43,6 +43,20 @@ class AncestorsProblem(GenomeProblem["AncestorsInstance", "Reconstruction"]):
 
     def default_algorithm(self, instance: AncestorsInstance) -> str:
         return "sankoff" if instance.costs.model == "scj" else "median"
+
+    def solve(
+        self,
+        instance: AncestorsInstance,
+        algorithm: Algorithm[AncestorsInstance, Reconstruction],
+        context: Context,
+    ) -> Reconstruction:
+        from refimpl_rearrange.copies import has_repeats
+
+        if not has_repeats(list(instance.genomes.values())):
+            return algorithm.solve(instance, context)
+        from refimpl_rearrange.ancestors.fast.repeats import solve_with_repeats
+
+        return solve_with_repeats(instance, algorithm, context)
 
     def to_json(self, instance: AncestorsInstance, solution: Reconstruction) -> Json:
         from refimpl_rearrange.ancestors.write.report import to_json
@@ -73,12 +87,12 @@ class AncestorsProblem(GenomeProblem["AncestorsInstance", "Reconstruction"]):
         self, instance: AncestorsInstance, answer: Json, context: Context
     ) -> tuple[Fraction, Fraction] | None:
         """By rule G11 on each branch."""
-        from refimpl_rearrange.ancestors.definition.checker import read_labelling
+        from refimpl_rearrange.ancestors.definition.checker import numbered, read_labelling
         from refimpl_rearrange.transform.fast.direct import operations_between
 
         if answer.get("ancestors") is None:
             return None
-        structures, costs = read_labelling(instance, answer), instance.costs
+        structures, costs = read_labelling(numbered(instance, answer), answer), instance.costs
         branches = [
             operations_between(structures[parent], structures[node], costs, context)
             for node, parent in enumerate(instance.tree.parents[:-1])
@@ -95,11 +109,12 @@ class AncestorsProblem(GenomeProblem["AncestorsInstance", "Reconstruction"]):
 
     def remarks(self, instance: AncestorsInstance, answer: Json) -> Json:
         """Whether a valid answer is locally minimal: true, false, or None if not decided."""
-        from refimpl_rearrange.ancestors.definition.checker import read_labelling
+        from refimpl_rearrange.ancestors.definition.checker import numbered, read_labelling
         from refimpl_rearrange.ancestors.definition.local_minimum import is_locally_minimal
 
         if answer.get("ancestors") is None:
             return {"locally_minimal": None}
+        instance = numbered(instance, answer)
         return {"locally_minimal": is_locally_minimal(instance, read_labelling(instance, answer))}
 
     def generate(self, random: Random, size: int) -> Case:

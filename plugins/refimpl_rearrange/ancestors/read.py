@@ -16,6 +16,7 @@ from refimpl.structure import Structure, genome_to_json
 from refimpl.tree import Tree
 from refimpl.tree_tools import require_distinct_leaves
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.copies import has_repeats
 from refimpl_rearrange.read.genomes import find_genome, named_genomes, without_repeats
 from refimpl_rearrange.read.options import GenomeOptions
 
@@ -71,6 +72,8 @@ def load(inputs: Sequence[Any], options: AncestorsOptions, reader: Reader) -> An
     )
     if options.start is None:
         return instance
+    if has_repeats(genomes):
+        raise UsageError("--start needs genomes without repeated markers")
     if options.majority_start:
         raise UsageError("give either --start or --majority-start")
     return attrs.evolve(instance, start=_start(instance, options, reader))

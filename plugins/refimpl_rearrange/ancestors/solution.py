@@ -11,6 +11,7 @@ from refimpl.plugin import Solution
 from refimpl.structure import Structure
 from refimpl.tree import Tree
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.copies import CopyNumbers
 from refimpl_rearrange.operations import Operation
 
 
@@ -42,6 +43,9 @@ class Reconstruction(Solution):
     branches: tuple[Branch, ...]
     """By the node below the branch."""
     trace: tuple[TraceStep, ...] = ()
+    numbering: CopyNumbers | None = attrs.field(default=None, hash=False)
+    """With repeated markers, the numbers of their copies in each leaf, in the order written. The
+    structures then have the numbered copies."""
 
     @property
     def ancestors(self) -> dict[str, Structure]:

@@ -1,13 +1,14 @@
-"""From a run's inputs to genomes with distinct names and no repeated marker."""
+"""From a run's inputs to genomes with distinct names, and markers spelled in one way."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from refimpl.errors import InputError, listing, suggestion
+from refimpl.errors import InputError, UsageError, listing, suggestion
 from refimpl.reader import Reader
 from refimpl.structure import Structure
 from refimpl_rearrange.read.options import GenomeOptions
@@ -16,7 +17,9 @@ from refimpl_rearrange.read.options import GenomeOptions
 def named_genomes(inputs: Any, options: GenomeOptions, reader: Reader) -> dict[str, Structure]:
     genomes: dict[str, Structure] = {}
     skipped = []
-    for number, genome in enumerate(reader.genomes(inputs, options.unterminated), 1):
+    for number, genome in enumerate(
+        reader.genomes(inputs, options.unterminated, options.genome_regex), 1
+    ):
         name = genome.name or f"genome{number}"
         if name not in genomes:
             genomes[name] = genome if genome.name else attrs.evolve(genome, name=name)
@@ -48,15 +51,19 @@ def find_genome(genomes: Mapping[str, Structure], name: str, what: str, place: s
 def without_repeats(
     genomes: Sequence[Structure], options: GenomeOptions, reader: Reader
 ) -> tuple[list[Structure], tuple[str, ...]]:
-    """The genomes as rule G1 wants them, and the families dropped to that end."""
+    """The genomes as rule G1 or G14 wants them, and the families dropped to that end."""
+    if options.drop_repeats and options.match_repeats:
+        raise UsageError("give either --match-repeats or --drop-repeats")
+    genomes = _in_one_spelling(genomes, reader)
     dropped: dict[str, None] = {}
-    for genome in genomes:
+    for genome in () if options.match_repeats else genomes:
         repeated = genome.repeated_edges()
         if repeated and not options.drop_repeats:
             others = f" (also {listing(repeated[1:])})" if repeated[1:] else ""
             raise InputError(
                 f"the marker {repeated[0]!r} is repeated in genome {genome.name!r}{others}; "
-                "--drop-repeats leaves such families out of every genome",
+                "--match-repeats matches the copies at least cost, and --drop-repeats leaves such "
+                "families out of every genome",
                 genome.place,
             )
         dropped.update(dict.fromkeys(repeated))
@@ -67,6 +74,26 @@ def without_repeats(
     return [genome.without(dropped) for genome in genomes], tuple(dropped)
 
 
+def _in_one_spelling(genomes: Sequence[Structure], reader: Reader) -> Sequence[Structure]:
+    """Names that differ in letter case, or in a tRNA's anticodon, unless a genome has both."""
+    spellings: dict[str, list[str]] = {}
+    for edge in dict.fromkeys(edge for genome in genomes for edge in genome.edges):
+        # trnL and trnS are two genes each, which only the anticodon tells apart.
+        key = re.sub(r"^(trn(?:[^ls]|[ls]\d))\(.*\)$", r"\1", edge.casefold())
+        spellings.setdefault(key, []).append(edge)
+    twins = [names for names in spellings.values() if names[1:]]
+    contents = [set(genome.edges) for genome in genomes] if twins else []
+    twins = [names for names in twins if all(len(own.intersection(names)) < 2 for own in contents)]
+    # In made-up genomes, a and A are often two markers.
+    renamed = {name: names[0] for names in twins for name in names[1:] if len(name) > 1}
+    for chosen, reading in ((True, "one marker"), (False, "different markers")):
+        if found := [" and ".join(names) for names in twins if (len(names[0]) > 1) == chosen]:
+            odd = "names that differ in letter case or anticodon"
+            reader.notice(f"{odd} are read as {reading}: {listing(found)}")
+
+    return [genome.renamed(renamed) for genome in genomes] if renamed else genomes
+
+
 def _warn_of_unshared_spelling(genomes: Sequence[Structure], reader: Reader) -> None:
     """A genome that shares no marker with the first most likely spells them another way."""
     first = genomes[0]
@@ -75,7 +102,6 @@ def _warn_of_unshared_spelling(genomes: Sequence[Structure], reader: Reader) -> 
         if known and other.edges and known.isdisjoint(other.edges):
             reader.notice(
                 f"{first.name!r} and {other.name!r} share no marker (theirs look like "
-                f"{first.edges[0]!r} and {other.edges[0]!r}); letter case counts, and a sign goes "
-                "before the name"
+                f"{first.edges[0]!r} and {other.edges[0]!r})"
             )
             return

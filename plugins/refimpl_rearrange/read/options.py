@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from math import gcd
 from typing import Any
@@ -10,7 +11,7 @@ import attrs
 
 from refimpl.costs import common_denominator, parse_number
 from refimpl.errors import UsageError
-from refimpl.options import Options, option
+from refimpl.options import Options, option, parse_pattern
 from refimpl_rearrange.costs import KINDS, Costs
 
 
@@ -41,6 +42,10 @@ class GenomeOptions(Options):
     unterminated: str | None = option(
         "shape of a chromosome that no terminator ends", choices=("linear", "circular")
     )
+    genome_regex: re.Pattern[str] | None = option(
+        "the genome of a sequence is the first group, or the match", parse_pattern, metavar="RE"
+    )
+    match_repeats: bool = option("match the copies of repeated markers at least cost", switch=True)
     drop_repeats: bool = option("leave out every marker that some genome repeats", switch=True)
     keep_first: bool = option("of several genomes with one name, keep the first", switch=True)
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import attrs
 
 from refimpl.structure import Structure
+from refimpl_rearrange.copies import has_repeats
 from refimpl_rearrange.costs import Costs
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class TransformInstance:
     genomes: tuple[Structure, ...]
     """The first is turned into the second, unless a matrix is wanted."""
@@ -16,3 +19,7 @@ class TransformInstance:
     matrix: bool = False
     distance_only: bool = False
     dropped: tuple[str, ...] = ()
+
+    @cached_property
+    def has_repeats(self) -> bool:
+        return has_repeats(self.genomes)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class TransformProblem(GenomeProblem["TransformInstance", "Transformation"]):
     summary = "the cheapest SCJ or DCJ operations from one genome to another, or a distance matrix"
     example = "refimpl run transform examples/six-structures.unimog --model dcj --pair a1 b2"
-    formats = ("text", "tsv", "phylip")
+    formats = ("text", "tsv", "phylip", "copies")
 
     @property
     def options(self) -> tuple[Option, ...]:  # type: ignore[override]
@@ -53,7 +53,9 @@ class TransformProblem(GenomeProblem["TransformInstance", "Transformation"]):
 
             solution = solve_matrix(instance, algorithm, context)
         else:
-            solution = algorithm.solve(instance, context)
+            from refimpl_rearrange.transform.fast.repeats import solve_pair
+
+            solution = solve_pair(instance, algorithm, context)
         if not solution.optimal:  # a table has no place to say so
             context.notice("not proven least: --format json gives the lower bounds")
         return solution
@@ -66,9 +68,12 @@ class TransformProblem(GenomeProblem["TransformInstance", "Transformation"]):
     def write(self, instance: TransformInstance, solution: Transformation, format: str) -> str:
         from refimpl.errors import UsageError
         from refimpl_rearrange.transform.write.report import write_matrix, write_text
+        from refimpl_rearrange.write.phrases import write_copies
 
         if format == "text":
             return write_text(instance, solution)
+        if format == "copies":
+            return write_copies(instance.genomes, solution.numbering)
         if solution.matrix is not None:
             rows = [[entry.cost for entry in row] for row in solution.matrix]
         elif instance.costs.symmetric:

@@ -10,5 +10,6 @@ from refimpl_rearrange.simulate import random_genomes, random_model
 
 def transform_case(random: Random, size: int) -> Case:
     edge_count = min(size, 4) if size <= 5 else size
-    genomes = random_genomes(random, "ab", edge_count)
-    return Case("transform", (genomes,), random_model(random))
+    repeats = {"match_repeats": True} if random.random() < 0.2 else {}
+    genomes = random_genomes(random, "ab", edge_count, bool(repeats))
+    return Case("transform", (genomes,), {**random_model(random), **repeats})

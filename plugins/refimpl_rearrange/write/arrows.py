@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from refimpl.drawing.canvas import INK, RED, ROW, Canvas, Symbol, text_width
 from refimpl.structure import Chromosome, Join, Structure, ends_of
@@ -11,16 +11,18 @@ MAX_ARROWS = 600
 """For one structure."""
 
 _WIDTH, _TIP, _GAP, _LINE = 1000, 7, 10, 30
-_FORWARD, _BACKWARD = "#cfe8f8", "#fbe5b8"
+_FORWARD, _BACKWARD, _COPY = "#cfe8f8", "#fbe5b8", "#a6e3cd"
 
 
 class Arrows:
     """Draws some structures alike. A long run that all of them share becomes one arrow."""
 
-    def __init__(self, structures: Sequence[Structure]) -> None:
+    def __init__(self, structures: Sequence[Structure], copies: Collection[str] = ()) -> None:
+        self._copies = copies
         self._shared: frozenset[Join] = frozenset()
         if max(len(structure.edges) for structure in structures) > 20:
             self._shared = structures[0].joins.intersection(*(s.joins for s in structures))
+            self._shared -= {join for join in self._shared if any(e[:-2] in copies for e in join)}
 
     def legend(self, before: str) -> list[tuple[Symbol | None, str]]:
         runs: list[tuple[Symbol | None, str]] = [
@@ -41,6 +43,8 @@ class Arrows:
                 "a cycle: its two bracketed ends are joined",
             ),
             *runs * bool(self._shared),
+            *[(_copy, "a copy of a repeated marker; copies with one number are matched")]
+            * bool(self._copies),
         ]
 
     def drawn(self, structure: Structure, before: Structure | None) -> Canvas:
@@ -63,7 +67,7 @@ class Arrows:
                     canvas.line([(x - _GAP + 2, y), (x, y)], INK)
                 elif chromosome.circular:
                     _bracket(canvas, x - 5, y, -1)
-                _arrow(canvas, x, y, width, forward)
+                _arrow(canvas, x, y, width, forward, label in self._copies)
                 canvas.text(x + width / 2, y, label, anchor="middle")
                 x += width + _GAP
                 if number + 1 < len(runs):
@@ -92,10 +96,16 @@ def _join(before: str, after: str) -> Join:
     return min(ends), max(ends)
 
 
-def _arrow(canvas: Canvas, x: float, y: float, width: float, forward: bool) -> None:
+def _arrow(
+    canvas: Canvas, x: float, y: float, width: float, forward: bool, is_copy: bool = False
+) -> None:
     tail, neck, tip = (x, x + width - _TIP, x + width) if forward else (x + width, x + _TIP, x)
     points = [(tail, y - 8), (neck, y - 8), (tip, y), (neck, y + 8), (tail, y + 8)]
-    canvas.polygon(points, _FORWARD if forward else _BACKWARD, INK)
+    canvas.polygon(points, _COPY if is_copy else _FORWARD if forward else _BACKWARD, INK)
+
+
+def _copy(canvas: Canvas, x: float, y: float) -> None:
+    _arrow(canvas, x - 11, y, 22, True, True)
 
 
 def _new_join(canvas: Canvas, x: float, y: float) -> None:

@@ -1,12 +1,14 @@
-"""Phrases of both text reports."""
+"""Phrases and tables that both problems write."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
 
-from refimpl.errors import listing
-from refimpl.output import one_line
+from refimpl.errors import UsageError, listing
+from refimpl.output import one_line, write_tsv
+from refimpl.structure import Structure
+from refimpl_rearrange.copies import Copies, CopyNumbers
 from refimpl_rearrange.operations import Operation
 
 
@@ -18,3 +20,17 @@ def tally(operations: Sequence[Operation]) -> str:
 
 def dropped_line(dropped: Sequence[str]) -> str:
     return f"dropped markers: {one_line(listing(dropped, len(dropped)))}\n" if dropped else ""
+
+
+def copy_rows(genomes: Sequence[Structure], numbering: CopyNumbers) -> list[list[object]]:
+    """A row for each numbered copy, with its place among the markers of each genome, from 1."""
+    copies = Copies(genomes)
+    places = [{e: n for n, e in enumerate(g.edges, 1)} for g in copies.numbered(numbering)]
+    rows: list[list[object]] = [["copy", *(genome.name for genome in genomes)]]
+    return rows + [[name, *(own.get(name, ".") for own in places)] for name in copies.names()]
+
+
+def write_copies(genomes: Sequence[Structure], numbering: CopyNumbers | None) -> str:
+    if numbering is None:
+        raise UsageError("--format copies needs --match-repeats, a repeated marker, and no matrix")
+    return write_tsv(copy_rows(genomes, numbering))

@@ -9,14 +9,7 @@ from typing import Any
 import attrs
 
 from refimpl.costs import parse_cost
-from refimpl.options import Options, name_list, option, whole_number
-
-
-def _pattern(text: str) -> re.Pattern[str]:
-    try:
-        return re.compile(text)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise ValueError(f"not a regular expression ({error})") from None
+from refimpl.options import Options, name_list, option, parse_pattern, whole_number
 
 
 def _separator(text: str) -> str:
@@ -46,7 +39,7 @@ class GeneOptions(Options):
         "the species is the text before this", _separator, metavar="TEXT"
     )
     species_regex: re.Pattern[str] | None = option(
-        "the species is the first group, or the match", _pattern, metavar="RE"
+        "the species is the first group, or the match", parse_pattern, metavar="RE"
     )
     rooting: str | None = option(
         "root unrooted gene trees at least cost (auto, the default), keep the roots as written, "

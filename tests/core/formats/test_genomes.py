@@ -124,7 +124,7 @@ def test_a_missing_terminator_gets_a_notice_unless_the_user_chose(text, taken, e
         ("1 2 |\n>a\n1 |", "file:1: markers before"),
         (">a\n1 |\n2 -", "file:3: '-' in genome 'a'"),
         (">a\n1 --2 |", "file:2: '- -2'"),
-        (">a\n1;2;3", "file:2: '1;2;3'"),
+        (">a\n1 (2 3", "file:2: '(2'"),
         (">a\n1 2 |>b\n2 1 |", "file:2: '>b'"),
         (">1\na.c:1-2 +\nb.c:1-2\n", "file:3: expected genome.chromosome"),
         (">1 2\na.c:1-2 +\n", "file:1: '1 2' cannot name a block"),

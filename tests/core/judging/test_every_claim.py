@@ -27,8 +27,8 @@ FREE = {
     "supertree": r"tree|trees|roots\[\]\.tree",
     "maf": r".*(certificate\..*|root_component|forest)",
     "hybrid": r"root_component|forest|network",
-    "transform": r".*operations\[\]\.(segment|after)|pairs\[\]\.(from|to)",
-    "ancestors": r".*(markers|segment|after)",
+    "transform": r".*operations\[\]\.(segment|after)|pairs\[\]\.(from|to)|.*numbers",
+    "ancestors": r".*(markers|segment|after|numbers)",
 }
 
 

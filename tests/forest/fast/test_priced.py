@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from forest.spr_oracle import pairs, seeded_pair
 from refimpl.context import Context
-from refimpl.errors import LimitError
 from refimpl.running import api
 from refimpl.tree_tools import with_leaf_above
 from refimpl_forest import maf
@@ -164,7 +163,8 @@ def test_deep_trees():
     assert checked(maf(trees[0], f"({','.join(moved)});")).cost == 0
 
 
-def test_the_limit_on_steps_is_named(monkeypatch):
+def test_past_the_limit_on_steps_there_is_a_forest_and_a_bound(monkeypatch):
+    best = maf(seeded_pair(1005, 30)).cost
     monkeypatch.setattr(program, "MAX_STEPS", 50)
-    with pytest.raises(LimitError, match="50 steps"):
-        maf(seeded_pair(1005, 30))
+    found = checked(maf(seeded_pair(1005, 30)))
+    assert 0 < found.lower_bound < best <= found.cost and "50 steps" in found.notices[0]

@@ -46,4 +46,4 @@ def test_repeats_go_only_on_request_and_are_reported():
 
 
 def test_genomes_that_share_no_marker_get_a_notice():
-    assert "share no marker" in transform_genomes(">a\ncox1 cob |\n>b\nCOX1 -COB |").notices[0]
+    assert "share no marker" in transform_genomes(">a\ncox1 cob |\n>b\nco1 -cytb |").notices[0]

@@ -13,6 +13,7 @@ from refimpl.plugin import Json
 from refimpl.reader import Reader, Source
 from refimpl.structure import Structure, genome_to_json
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.copies import Copies, has_repeats, numbering_json
 from refimpl_rearrange.costs import Costs
 from refimpl_rearrange.definition.answers import (
     audit_common,
@@ -22,6 +23,7 @@ from refimpl_rearrange.definition.answers import (
 )
 from refimpl_rearrange.definition.distances import distance_by_formula
 from refimpl_rearrange.definition.exhaustive import space_on
+from refimpl_rearrange.definition.numberings import numbered_as_in
 
 MAX_SEARCHED_EDGES = 5
 
@@ -35,12 +37,26 @@ def read_answer(instance: AncestorsInstance, source: Source) -> Json:
         if genome != other:
             cause = f"no terminator ends {genome.name!r}; add one, or give --unterminated"
             raise MalformedError(cause, genome.place)
-    return {"ancestors": [genome_to_json(genome) for genome in genomes]}
+    answer = {"ancestors": [genome_to_json(genome) for genome in genomes]}
+    if names := Copies(list(instance.genomes.values())).names():  # the leaves show the numbering
+        leaves = [genome for genome in genomes if genome.name in instance.tree.leaf_labels]
+        numbering: list[dict[str, tuple[int, ...]]] = [{} for _ in leaves]
+        for own, leaf in zip(numbering, leaves):
+            for edge, copy in filter(None, map(names.get, leaf.edges)):
+                own[edge] = (*own.get(edge, ()), copy)
+        answer["numbering"] = numbering_json([leaf.name for leaf in leaves], tuple(numbering))
+    return answer
+
+
+def numbered(instance: AncestorsInstance, answer: Json) -> AncestorsInstance:
+    copies = Copies(list(instance.genomes.values()))
+    return instance.with_genomes(numbered_as_in(answer, copies, "answer"))
 
 
 def check(instance: AncestorsInstance, answer: Json) -> Fraction | None:
     if typed(answer, dict, "answer").get("ancestors") is None:
         return None
+    instance = numbered(instance, answer)
     structures = read_labelling(instance, answer)
     if answer.get("branches") is not None:
         return _cost_of_branches(instance, structures, member(answer, "branches", list))
@@ -136,6 +152,9 @@ def audit_answer(instance: AncestorsInstance, answer: Json, audit: Audit) -> Non
     audit.compare(answer, {"tree": str(instance.tree)})
     if answer.get("ancestors") is None:
         return
+    audit.confirm(
+        "genome marker numbers" * has_repeats([*instance.genomes.values()]), "numbering[]."
+    )
     audit.confirm("name chromosomes[].markers chromosomes[].circular", "ancestors[].")
     for record in answer["ancestors"]:
         for key in record.keys() & {"edges", "joins"}:

@@ -13,6 +13,7 @@ from refimpl.tree import Tree
 from refimpl_rearrange.ancestors.fast.annealing import Annealing
 from refimpl_rearrange.ancestors.fast.assembly import assemble, require_model
 from refimpl_rearrange.ancestors.fast.polish import branch_cost, polished
+from refimpl_rearrange.ancestors.fast.recombination import Recombination
 from refimpl_rearrange.ancestors.fast.sankoff import settled_labelling
 from refimpl_rearrange.ancestors.fast.tour import tour_bound
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
@@ -66,6 +67,8 @@ def solve(instance: AncestorsInstance, context: Context) -> Reconstruction:
             shared = tree, search.labelling, bound if costs.have_formula else 0
             found += context.map(_anneal, shared, range(instance.restarts), "restarts")
         best = min((polished(tree, one, costs, context) for one in found), key=total)
+        if total(best) > bound:
+            best = Recombination(tree, best, costs, context).improved(bound)
     return assemble(instance, numbering, best, bound, context)
 
 

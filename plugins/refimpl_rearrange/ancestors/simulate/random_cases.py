@@ -13,5 +13,6 @@ def ancestors_case(random: Random, size: int) -> Case:
     names = [f"g{number}" for number in range(1, min(size, 12) + 2)]
     tree = random_tree(names, random)
     tree = tree.contracted([node for node in range(len(tree)) if random.random() < 0.2])
-    genomes = random_genomes(random, names, min(size, 3) if size <= 5 else size - 1)
-    return Case("ancestors", (genomes,), {"tree": str(tree), **random_model(random)})
+    repeats = {"match_repeats": True} if size in (2, 3) and random.random() < 0.2 else {}
+    genomes = random_genomes(random, names, min(size, 3) if size <= 5 else size - 1, bool(repeats))
+    return Case("ancestors", (genomes,), {"tree": str(tree), **random_model(random), **repeats})

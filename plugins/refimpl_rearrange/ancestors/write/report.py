@@ -12,8 +12,9 @@ from refimpl.plugin import Json
 from refimpl.structure import Structure, genome_to_json, write_genomes
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
 from refimpl_rearrange.ancestors.solution import Reconstruction
+from refimpl_rearrange.copies import numbering_json
 from refimpl_rearrange.costs import KINDS
-from refimpl_rearrange.write.phrases import dropped_line, tally
+from refimpl_rearrange.write.phrases import dropped_line, tally, write_copies
 
 MAX_SHOWN_MARKERS = 200
 
@@ -34,6 +35,8 @@ def to_json(instance: AncestorsInstance, solution: Reconstruction) -> Json:
             for branch in solution.branches
         ],
     }
+    if solution.numbering:
+        record["numbering"] = numbering_json(instance.tree.leaf_labels, solution.numbering)
     if solution.trace:
         record["trace"] = [
             {"cost": cost_to_json(step.cost), "ancestors": [*map(genome_to_json, step.structures)]}
@@ -55,7 +58,12 @@ def write(instance: AncestorsInstance, solution: Reconstruction, format: str) ->
             counts = Counter(operation.kind for operation in branch.operations)
             rows.append([branch.parent, branch.child, branch.cost, *(counts[k] for k in kinds)])
         return write_tsv(rows)
-    return write_genomes(solution.ancestors.values(), format)
+    if format == "copies":
+        return write_copies(list(instance.genomes.values()), solution.numbering)
+    # Numbered ancestors mean nothing without the numbered leaves.
+    return write_genomes(
+        solution.structures if solution.numbering else solution.ancestors.values(), format
+    )
 
 
 def _write_text(instance: AncestorsInstance, solution: Reconstruction) -> str:
@@ -71,6 +79,9 @@ def _write_text(instance: AncestorsInstance, solution: Reconstruction) -> str:
             "  ",
         ),
     ]
+    if solution.numbering:
+        leaves = (solution.structures[leaf] for leaf in instance.genomes)
+        parts += ["numbered leaves:\n", write_columns(([s.name, _brief(s)] for s in leaves), "  ")]
     if solution.trace:
         rows = [
             [f"step {number}" if number else "start", f"cost {step.cost}", s.name, _brief(s)]

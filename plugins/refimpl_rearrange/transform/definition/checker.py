@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 
@@ -10,9 +11,11 @@ from refimpl.audit import Audit
 from refimpl.errors import RuleError
 from refimpl.plugin import Json
 from refimpl.structure import Structure
+from refimpl_rearrange.copies import Copies, has_repeats
 from refimpl_rearrange.costs import Costs
 from refimpl_rearrange.definition.answers import audit_common, audit_operations, replayed_cost
 from refimpl_rearrange.definition.distances import distance_by_formula
+from refimpl_rearrange.definition.numberings import numbered_as_in
 from refimpl_rearrange.transform.instance import TransformInstance
 
 
@@ -20,10 +23,19 @@ def check(instance: TransformInstance, answer: Json) -> Fraction | None:
     typed(answer, dict, "answer")
     if instance.matrix:
         return None if answer.get("matrix") is None else _check_matrix(instance, answer)
-    if answer.get("operations") is None:
+    return _witnessed_cost(instance.genomes, answer, instance.costs, "")
+
+
+def _witnessed_cost(
+    pair: Sequence[Structure], record: Json, costs: Costs, place: str
+) -> Fraction | None:
+    """That of the operations; without them, of the numbering if a formula prices it."""
+    if record.get("operations") is None and record.get("numbering") is None:
         return None
-    start, goal = instance.genomes
-    return replayed_cost(start, goal, answer["operations"], instance.costs, "operations")
+    start, goal = numbered_as_in(record, Copies(pair), place.rstrip(".") or "answer")
+    if record.get("operations") is not None:
+        return replayed_cost(start, goal, record["operations"], costs, f"{place}operations")
+    return distance_by_formula(start, goal, costs) * costs.unit if costs.have_formula else None
 
 
 def _check_matrix(instance: TransformInstance, answer: Json) -> Fraction | None:
@@ -39,7 +51,11 @@ def _check_matrix(instance: TransformInstance, answer: Json) -> Fraction | None:
         place = f"matrix[{row}][{column}]"
         claimed = number(rows[row][column], place)
         cost = Fraction(0) if start == goal else witnessed.get((start, goal))
-        if cost is None and instance.costs.have_formula:
+        if (
+            cost is None
+            and instance.costs.have_formula
+            and not has_repeats([genomes[start], genomes[goal]])
+        ):
             units = distance_by_formula(genomes[start], genomes[goal], instance.costs)
             cost = units * instance.costs.unit
         if claimed < 0:
@@ -61,11 +77,11 @@ def _witnessed_costs(
         start, goal = member(record, "from", str, place), member(record, "to", str, place)
         if start not in genomes or goal not in genomes or (start, goal) in witnessed:
             raise RuleError("G12", f"the pair {start!r}, {goal!r} is unknown or repeated", place)
-        records = member(record, "operations", list, place)
-        witnessed[start, goal] = replayed_cost(
-            genomes[start], genomes[goal], records, costs, f"{place}.operations"
-        )
-    return witnessed
+        cost = _witnessed_cost((genomes[start], genomes[goal]), record, costs, f"{place}.")
+        if cost is not None:
+            witnessed[start, goal] = cost
+    mirrored = {pair[::-1]: cost for pair, cost in witnessed.items()}
+    return {**mirrored, **witnessed} if costs.symmetric and costs.have_formula else witnessed
 
 
 def audit_answer(instance: TransformInstance, answer: Json, audit: Audit) -> None:
@@ -73,12 +89,13 @@ def audit_answer(instance: TransformInstance, answer: Json, audit: Audit) -> Non
     names = [genome.name for genome in instance.genomes]
     if not instance.matrix:
         audit.compare(answer, {"genomes": names})
-        if answer.get("operations") is not None:
-            audit_operations(answer["operations"], "operations[].", audit)
+        audit_operations(answer.get("operations") or (), "operations[].", audit)
+        audit.confirm("genome marker numbers" * instance.has_repeats, "numbering[].")
     elif answer.get("matrix") is not None:
         audit.confirm("genomes pairs[].from pairs[].to")
         for pair in answer.get("pairs", ()):
-            audit_operations(pair["operations"], "pairs[].operations[].", audit)
+            audit_operations(pair.get("operations") or (), "pairs[].operations[].", audit)
+        audit.confirm("genome marker numbers" * instance.has_repeats, "pairs[].numbering[].")
         order = list(map(names.index, answer.get("genomes", names)))
         _audit_entries(instance, answer, order, audit)
 
@@ -98,8 +115,12 @@ def _audit_entries(
         ]
         if widths != list(map(len, rows)):
             raise RuleError("G12", "there must be one bound for each entry", "lower_bounds")
-    witnessed = {(pair["from"], pair["to"]) for pair in answer.get("pairs", ())}
-    has_formula = instance.costs.have_formula
+    has_formula = instance.costs.have_formula and not instance.has_repeats
+    keys = ["operations"] + ["numbering"] * instance.costs.have_formula
+    pairs = (pair for pair in answer.get("pairs", ()) if any(pair.get(k) is not None for k in keys))
+    witnessed = {(pair["from"], pair["to"]) for pair in pairs}
+    if instance.costs.symmetric and instance.costs.have_formula:
+        witnessed |= {pair[::-1] for pair in witnessed}
     solved = None if has_formula else audit.solution(instance)
     for (row, start), (column, goal) in product(enumerate(order), repeat=2):
         entry, place = rows[row][column], f"matrix[{row}][{column}]"

@@ -50,11 +50,11 @@ def operations_between(
 ) -> tuple[tuple[Operation, ...], int, int]:
     """The operations, their cost and a lower bound, both in cost units."""
     numbering = Numbering((start, goal))
-    steps, bound = _steps(numbering.mates(start), numbering.mates(goal), costs, context)
+    steps, bound = steps_between(numbering.mates(start), numbering.mates(goal), costs, context)
     return tuple([numbering.operation(step) for step in steps]), cost_of(steps, costs), bound
 
 
-def _steps(a: Mates, b: Mates, costs: Costs, context: Context) -> tuple[list[Step], int]:
+def steps_between(a: Mates, b: Mates, costs: Costs, context: Context) -> tuple[list[Step], int]:
     if costs.model == "scj":
         steps = scj_steps(a, b)
         return steps, cost_of(steps, costs)

@@ -6,16 +6,16 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from typing import Any
 
+import attrs
+
 from refimpl.context import Context
 from refimpl.errors import LimitError
-from refimpl.plugin import Algorithm
 from refimpl_rearrange.definition.answers import read_operations
+from refimpl_rearrange.transform.fast.repeats import PairAlgorithm, solve_pair
 from refimpl_rearrange.transform.instance import TransformInstance
 from refimpl_rearrange.transform.solution import Entry, Transformation
 
 MAX_GENOMES = 3000
-
-PairAlgorithm = Algorithm[TransformInstance, Transformation]
 
 
 def solve_matrix(
@@ -27,13 +27,16 @@ def solve_matrix(
     mirrored = instance.costs.symmetric and instance.costs.have_formula
     pairs = list((combinations if mirrored else permutations)(range(size), 2))
     rows = [[Entry(Fraction(0), Fraction(0))] * size for _ in range(size)]
-    for (row, column), (cost, bound, operations) in zip(
+    for (row, column), (cost, bound, operations, *copies) in zip(
         pairs, context.map(_solve_pair, (instance, algorithm), pairs, "pairs")
     ):
         witness = None if operations is None else tuple(read_operations(operations, "operations"))
-        rows[row][column] = Entry(Fraction(cost), Fraction(bound), witness)
+        numbering = tuple({e: tuple(n) for e, n in own.items()} for own in copies) or None
+        rows[row][column] = entry = Entry(Fraction(cost), Fraction(bound), witness, numbering)
         if mirrored:
-            rows[column][row] = rows[row][column]
+            rows[column][row] = (
+                attrs.evolve(entry, numbering=numbering[::-1]) if numbering else entry
+            )
     return Transformation(
         cost=sum((entry.cost for row in rows for entry in row), Fraction(0)),
         lower_bound=sum((entry.lower_bound for row in rows for entry in row), Fraction(0)),
@@ -47,10 +50,12 @@ def _solve_pair(
 ) -> list[Any]:
     instance, algorithm = shared
     costs = instance.costs
-    if costs.have_formula:  # otherwise a late pair only skips its search
-        context.check_time()
     genomes = tuple(instance.genomes[index] for index in pair)
+    # Otherwise a late pair only skips its search.
+    if costs.have_formula and context.expired() and not instance.has_repeats:
+        context.check_time()
     bare = instance.distance_only or costs.have_formula
-    found = algorithm.solve(TransformInstance(genomes, costs, distance_only=bare), context)
+    found = solve_pair(TransformInstance(genomes, costs, distance_only=bare), algorithm, context)
     operations = None if found.operations is None else [op.to_json() for op in found.operations]
-    return [str(found.cost), str(found.lower_bound), operations]
+    copies = [{e: list(n) for e, n in own.items()} for own in found.numbering or ()]
+    return [str(found.cost), str(found.lower_bound), operations, *copies]

@@ -8,9 +8,11 @@ from itertools import islice
 from refimpl.drawing.canvas import BLUE, ROW, Canvas
 from refimpl.drawing.matrix import shaded_matrix
 from refimpl.drawing.page import Illustration
+from refimpl_rearrange.copies import Copies
 from refimpl_rearrange.transform.instance import TransformInstance
 from refimpl_rearrange.transform.solution import Transformation
 from refimpl_rearrange.write.arrows import Arrows
+from refimpl_rearrange.write.phrases import copy_rows
 
 MAX_DRAWN_STEPS = 40
 
@@ -39,7 +41,7 @@ def illustrate_transformation(
         captions[-1] += f", which gives {names[1]}"
     canvas, arrows = (
         Canvas(f"{model} from {names[0]} to {names[1]}, at cost {solution.cost}"),
-        Arrows(structures),
+        Arrows(structures, Copies(instance.genomes).names()),
     )
     for caption, structure, before in zip(captions, structures, [None, *structures]):
         y = canvas.height + ROW * bool(before)
@@ -50,6 +52,9 @@ def illustrate_transformation(
         *([n, step] for n, step in enumerate(operations, 1)),
     ]
     facts = {"model": model, **Counter(step.kind for step in operations)}
-    return Illustration(
-        [canvas.framed(arrows.legend("the row above"))], facts, {"Operations": table}
-    )
+    tables = {"Operations": table}
+    if solution.numbering:
+        tables["Matched copies, by their positions"] = copy_rows(
+            instance.genomes, solution.numbering
+        )
+    return Illustration([canvas.framed(arrows.legend("the row above"))], facts, tables)

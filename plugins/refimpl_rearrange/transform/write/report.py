@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from refimpl.costs import cost_to_json
 from refimpl.errors import UsageError
 from refimpl.output import cost_line, decimal_text, one_line, write_columns, write_tsv
 from refimpl.plugin import Json
+from refimpl_rearrange.copies import numbering_json
 from refimpl_rearrange.transform.instance import TransformInstance
-from refimpl_rearrange.transform.solution import Transformation
-from refimpl_rearrange.write.phrases import dropped_line, tally
+from refimpl_rearrange.transform.solution import Entry, Transformation
+from refimpl_rearrange.write.phrases import copy_rows, dropped_line, tally
 
 MAX_SHOWN_MARKERS = 20
 _PHYLIP_PLACES = 10
@@ -32,13 +33,25 @@ def to_json(instance: TransformInstance, solution: Transformation) -> Json:
         rows = solution.matrix
         record["matrix"] = [[cost_to_json(entry.cost) for entry in row] for row in rows]
         record["lower_bounds"] = [[cost_to_json(e.lower_bound) for e in row] for row in rows]
-        record["pairs"] = [
-            {"from": start, "to": goal, "operations": [op.to_json() for op in entry.operations]}
-            for start, row in zip(names, rows)
-            for goal, entry in zip(names, row)
-            if entry.operations is not None
-        ]
+        record["pairs"] = list(_pairs(instance, rows))
+    if solution.numbering:
+        record["numbering"] = numbering_json(names, solution.numbering)
     return record
+
+
+def _pairs(instance: TransformInstance, rows: Sequence[Sequence[Entry]]) -> Iterator[Json]:
+    """The witnesses. Where a formula is the same both ways, one numbering serves both."""
+    is_mirrored = instance.costs.symmetric and instance.costs.have_formula
+    for row, start in enumerate(instance.genomes):
+        for column in range(row * is_mirrored, len(rows)):
+            entry, names = rows[row][column], (start.name, instance.genomes[column].name)
+            record: Json = {}
+            if entry.numbering:
+                record["numbering"] = numbering_json(names, entry.numbering)
+            if entry.operations is not None:
+                record["operations"] = [operation.to_json() for operation in entry.operations]
+            if record:
+                yield {"from": names[0], "to": names[1], **record}
 
 
 def write_text(instance: TransformInstance, solution: Transformation) -> str:
@@ -54,6 +67,9 @@ def write_text(instance: TransformInstance, solution: Transformation) -> str:
         table = write_columns([["", *names], *rows])
         return f"{model} distances, from row to column\n{table}{legend}total {facts}"
     text = f"{model} transformation of {names[0]} into {names[1]}\n{facts}"
+    if solution.numbering:
+        text += "matched copies, by their positions:\n"
+        text += write_columns(copy_rows(instance.genomes, solution.numbering), "  ")
     if solution.operations is None:
         return text
     text += f"operations: {tally(solution.operations)}\n"

@@ -195,3 +195,19 @@ def test_importing_the_problems_loads_no_solver():
         "problem",
         "transform",
     }
+
+
+@pytest.mark.parametrize(
+    ("genomes", "tree", "costs"),
+    [
+        (">a\n1 2 |\n>b\n3 2 |\n>c\n2 )", "(a,b,c);", {}),
+        (">a\n1 3 )\n>b\n2 |\n>c\n-3 2 )\n>d\n1 2 |", "((a,b),(c,d));", {"insert_cost": 5}),
+        (">a\n1 3 )\n>b\n2 |\n>c\n-3 2 )\n>d\n1 2 |", "((a,b),(c,d));", {"delete_cost": 5}),
+    ],
+)
+def test_median_finds_the_cheapest_content(genomes, tree, costs):
+    found, best = (
+        checked(reconstruct_ancestors(genomes, tree, model="dcj", algorithm=name, **costs))
+        for name in ("median", "brute")
+    )
+    assert found.cost == best.cost

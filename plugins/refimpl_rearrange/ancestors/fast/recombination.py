@@ -1,0 +1,148 @@
+"""Changes many ancestors at once, content included: the best choice from a set at each (A14)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from refimpl.context import Context
+from refimpl.tree import Tree
+from refimpl_rearrange.ancestors.fast.polish import branch_cost, runs_only_in, with_run, without_run
+from refimpl_rearrange.costs import Costs
+from refimpl_rearrange.ends import ABSENT, FREE, Mates, cut_at, force_join
+from refimpl_rearrange.transform.fast.direct import steps_between
+from refimpl_rearrange.transform.fast.weighted import cost_of, lower_bound
+
+WORK = 3_000_000
+"""In ends of the branches that are priced; at unequal costs each counts ten times."""
+MAX_CANDIDATES = 40
+IDLE_ROUNDS = 5
+MAX_EDGES_FOR_SEARCH = 4
+"""Up to this, a branch at unequal costs is priced exactly."""
+
+_State = tuple[int, ...]
+
+
+class Recombination:
+    def __init__(self, tree: Tree, start: Sequence[Mates], costs: Costs, context: Context) -> None:
+        self._tree, self._costs, self._context = tree, costs, context
+        self._random = context.random("recombination")
+        self._prices: dict[tuple[_State, _State], int] = {}
+        self._labelling = list(map(tuple, start))
+        leaves = [start[leaf] for leaf in tree.leaves]
+        self._optional = [
+            tail for tail in range(0, len(start[0]), 2) if any(m[tail] == ABSENT for m in leaves)
+        ]
+        self._affordable = WORK // (max(1, len(start[0])) * (1 if costs.have_formula else 10))
+
+    def improved(self, bound: int) -> list[Mates]:
+        # A few rounds must fit the work, and each prices every two candidates on a branch.
+        size = min(MAX_CANDIDATES, int((self._affordable / (IDLE_ROUNDS * len(self._tree))) ** 0.5))
+        cost, idle = None, 0
+        while (
+            size > 2
+            and idle < IDLE_ROUNDS
+            and cost != bound
+            and len(self._prices) < self._affordable
+        ):
+            found = self._round(size)
+            if found is None:
+                break
+            idle, cost = (idle + 1 if found == cost else 0), found
+        return list(map(list, self._labelling))
+
+    def _price(self, parent: _State, child: _State) -> int:
+        if (parent, child) not in self._prices:
+            pair, costs = (list(parent), list(child)), self._costs
+            if len(parent) <= 2 * MAX_EDGES_FOR_SEARCH and not costs.have_formula:
+                price = cost_of(steps_between(*pair, costs, self._context)[0], costs)
+            else:
+                price = branch_cost(*pair, costs)
+            self._prices[parent, child] = price
+        return self._prices[parent, child]
+
+    def _round(self, size: int) -> int | None:
+        """Sankoff's algorithm over the candidates. None if time ran out."""
+        tree = self._tree
+        tables: list[dict[_State, int]] = []
+        for node, below in enumerate(tree.children):
+            table = dict.fromkeys(
+                self._candidates(node, size) if below else [self._labelling[node]], 0
+            )
+            tables.append(table)
+            for state in table:
+                if self._context.expired():
+                    return None
+                table[state] = sum(self._cheapest(state, tables[child])[0] for child in below)
+        self._labelling[-1] = min(tables[-1], key=tables[-1].__getitem__)
+        for node in range(tree.root - 1, -1, -1):
+            self._labelling[node] = self._cheapest(
+                self._labelling[tree.parents[node]], tables[node]
+            )[1]
+        return tables[-1][self._labelling[-1]]
+
+    def _cheapest(self, parent: _State, table: dict[_State, int]) -> tuple[int, _State]:
+        """Of equal ones the first, and candidates come in a random order."""
+        best = None
+        for state, cost in sorted(table.items(), key=lambda item: item[1]):
+            if best and cost >= best[0]:
+                break
+            is_hard = best and not self._costs.have_formula and (parent, state) not in self._prices
+            if (
+                best
+                and is_hard
+                and cost + lower_bound(list(parent), list(state), self._costs) >= best[0]
+            ):
+                continue
+            if best is None or cost + self._price(parent, state) < best[0]:
+                best = cost + self._price(parent, state), state
+        assert best
+        return best
+
+    def _candidates(self, node: int, size: int) -> list[_State]:
+        """Its own structure, its neighbours', and what one step makes of any of those."""
+        tree, random = self._tree, self._random
+        near = [
+            self._labelling[n] for n in (node, *tree.children[node], tree.parents[node]) if n >= 0
+        ]
+        chosen = dict.fromkeys(near[:size])
+        sources = [list(state) for state in (*near, random.choice(self._labelling))]
+        steps = [self._steps(list(state), sources) for state in (near[0], *near)]
+        for _ in range(4 * size):
+            step = next(random.choice(steps), None)
+            if step is not None and len(chosen) < size:
+                chosen[tuple(step)] = None
+        return random.sample(list(chosen), len(chosen))
+
+    def _steps(self, mates: Mates, sources: list[Mates]) -> Iterator[Mates]:
+        """Endless, and at random: a change of content, or a move toward a source or anywhere."""
+        random = self._random
+        while True:
+            source, changed, draw = random.choice(sources), list(mates), random.random()
+            if draw < 0.4 and self._optional:
+                yield self._with_other_content(mates, source)
+                continue
+            present = [end for end, mate in enumerate(mates) if mate != ABSENT]
+            differing = [end for end in present if ABSENT != source[end] != mates[end]]
+            if present:
+                end = random.choice(differing if differing and draw < 0.8 else present)
+                mate = source[end] if draw < 0.8 else random.choice([FREE, *present])
+                if mate == FREE and mates[end] != FREE:
+                    cut_at(changed, end)
+                elif mate >= 0 and mate not in (end, mates[end]) and mates[mate] != ABSENT:
+                    force_join(changed, end, mate)
+            yield changed
+
+    def _with_other_content(self, mates: Mates, source: Mates) -> Mates:
+        random = self._random
+        gains, losses = runs_only_in(source, mates), runs_only_in(mates, source)
+        tail = random.choice(self._optional)
+        if mates[tail] != ABSENT:
+            losses.append([tail])
+        elif source[tail] != ABSENT:
+            gains.append([tail])
+        if not gains and not losses:
+            return mates
+        number = random.randrange(len(gains) + len(losses))
+        if number < len(gains):
+            return with_run(mates, gains[number], source)
+        return without_run(mates, losses[number - len(gains)])

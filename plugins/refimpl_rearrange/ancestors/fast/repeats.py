@@ -1,0 +1,180 @@
+"""Ancestors of genomes with repeated markers: numbering and labelling in turn (rule A15)."""
+
+from __future__ import annotations
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from refimpl.context import Context
+from refimpl.errors import OutOfTimeError
+from refimpl.plugin import Algorithm
+from refimpl.structure import Chromosome, Structure, ends_of
+from refimpl_rearrange.ancestors.definition import brute
+from refimpl_rearrange.ancestors.fast.polish import branch_cost
+from refimpl_rearrange.ancestors.fast.relaxation import least_changes
+from refimpl_rearrange.ancestors.fast.tour import tour_bound
+from refimpl_rearrange.ancestors.instance import AncestorsInstance
+from refimpl_rearrange.ancestors.solution import Reconstruction
+from refimpl_rearrange.copies import Copies, CopyNumbers
+from refimpl_rearrange.definition.numberings import least_of_all
+from refimpl_rearrange.ends import Numbering
+from refimpl_rearrange.transform.fast.copy_search import CopySearch
+
+MARKERS_IN_ALL_NUMBERINGS = {"scj": 300_000, "dcj": 1500}
+"""Up to this, every numbering is tried."""
+MAX_ROUNDS = 8
+WORK_A_BRANCH = 300_000
+
+Solver = Algorithm[AncestorsInstance, Reconstruction]
+
+
+def solve_with_repeats(
+    instance: AncestorsInstance, algorithm: Solver, context: Context
+) -> Reconstruction:
+    copies, model = Copies(list(instance.genomes.values())), instance.costs.model
+
+    def solve(numbering: CopyNumbers, solver: Solver = algorithm) -> Reconstruction:
+        numbered = instance.with_genomes(copies.numbered(numbering))
+        return attrs.evolve(solver.solve(numbered, context), numbering=numbering)
+
+    if algorithm.exact:
+        return least_of_all(copies, solve, context)
+    bound = _lower_bound(instance, copies, context) * instance.costs.unit
+    best = solve(_by_neighbours(copies))
+    for _ in range(MAX_ROUNDS):
+        if best.cost == bound or context.expired():
+            break
+        context.progress(f"numbering the copies anew, at cost {best.cost}")
+        numbering = _along_the_tree(instance, best, copies, context)
+        if numbering == best.numbering or (found := solve(numbering)).cost >= best.cost:
+            break
+        best = found
+    size = sum(len(genome.edges) for genome in copies.genomes)
+    if (
+        bound < best.cost
+        and copies.number_of_numberings() * size <= MARKERS_IN_ALL_NUMBERINGS[model]
+    ):
+        markers = len({edge for structure in best.structures for edge in structure.edges})
+        solver = (
+            brute.ALGORITHM if model == "dcj" and markers <= brute.MAX_EDGES[model] else algorithm
+        )
+        with contextlib.suppress(OutOfTimeError):
+            found = least_of_all(copies, lambda numbering: solve(numbering, solver), context)
+            best, bound = (
+                min(best, found, key=lambda each: each.cost),
+                max(bound, found.lower_bound),
+            )
+    return attrs.evolve(best, lower_bound=bound)
+
+
+def _joins(genome: Structure) -> Iterator[tuple[str, str]]:
+    return ((min(join), max(join)) for part in genome.chromosomes for join in part.joins())
+
+
+def _lower_bound(instance: AncestorsInstance, copies: Copies, context: Context) -> int:
+    """Under SCJ, "has at least k" of each join and marker is a character, whatever the numbers."""
+    tree, costs = instance.tree, instance.costs
+    if costs.model == "dcj":
+        single = {leaf: genome.without(copies.most) for leaf, genome in instance.genomes.items()}
+        numbering = Numbering(single.values())
+        labelling = [numbering.mates(single.get(node, Structure(()))) for node in range(len(tree))]
+        return tour_bound(tree, labelling, costs, context)
+    holders: dict[tuple[object, int], list[int]] = {}
+    for leaf, genome in instance.genomes.items():
+        for feature, count in Counter([*_joins(genome), *genome.edges]).items():
+            for level in range(count):
+                holders.setdefault((feature, level), []).append(leaf)
+    patterns = Counter((isinstance(key[0], str), tuple(own)) for key, own in holders.items())
+    prices = {True: (costs.insert, costs.delete), False: (costs.join, costs.cut)}
+    return sum(
+        times * least_changes(tree, set(leaves), *prices[is_marker])[0]
+        for (is_marker, leaves), times in patterns.items()
+    )
+
+
+def _by_neighbours(copies: Copies) -> CopyNumbers:
+    """Each copy takes the number that copies with its neighbours have had most often so far."""
+    seen: Counter[tuple[str, int, object]] = Counter()
+    numbering: list[dict[str, tuple[int, ...]]] = []
+    for genome in copies.genomes:
+        surroundings: dict[str, list[list[object]]] = {}
+        for part in genome.chromosomes:
+            for edge, around in _surroundings(part, copies):
+                surroundings.setdefault(edge, []).append(around)
+        numbering.append({})
+        for edge, own in surroundings.items():
+            numbers: dict[int, int] = {}
+            pairs = [(copy, n) for n in range(1, copies.most[edge] + 1) for copy in range(len(own))]
+            fits = {(copy, n): sum(seen[edge, n, each] for each in own[copy]) for copy, n in pairs}
+            for copy, n in sorted(pairs, key=lambda pair: (-fits[pair], seen[edge, pair[1], None])):
+                if copy not in numbers and n not in numbers.values():
+                    numbers[copy] = n
+            seen.update(
+                (edge, n, each) for copy, n in numbers.items() for each in (None, *own[copy])
+            )
+            numbering[-1][edge] = tuple(numbers[copy] for copy in range(len(own)))
+    return tuple(numbering)
+
+
+def _surroundings(part: Chromosome, copies: Copies) -> Iterator[tuple[str, list[object]]]:
+    """For each copy, the joins at its two ends, as they are without numbers."""
+    ends = [ends_of(marker) for marker in part.markers]
+    padded = [
+        ends[-1] if part.circular else ("", ""),
+        *ends,
+        ends[0] if part.circular else ("", ""),
+    ]
+    for marker, before, own, after in zip(part.markers, padded, ends, padded[2:]):
+        if marker.lstrip("-") in copies.most:
+            yield marker.lstrip("-"), [(own[0], before[1]), (own[1], after[0])]
+
+
+def _along_the_tree(
+    instance: AncestorsInstance, solved: Reconstruction, copies: Copies, context: Context
+) -> CopyNumbers:
+    """Match each node's copies with its parent's anew. The renaming holds for all below it."""
+    tree, names = instance.tree, copies.names()
+    renamings = {tree.root: dict(zip(names, names))}
+    for node in range(tree.root - 1, -1, -1):
+        pair = solved.structures[tree.parents[node]], solved.structures[node]
+        own = _renaming(pair, instance, copies, context) if solved.branches[node].cost else {}
+        renamings[node] = {
+            name: renamings[tree.parents[node]][own.get(name, name)] for name in names
+        }
+    numbering = []
+    for leaf in instance.genomes:
+        numbers: dict[str, tuple[int, ...]] = {}
+        for name in filter(names.__contains__, solved.structures[leaf].edges):
+            edge, number = names[renamings[leaf][name]]
+            numbers[edge] = (*numbers.get(edge, ()), number)
+        numbering.append(numbers)
+    return tuple(numbering)
+
+
+def _renaming(
+    pair: Sequence[Structure], instance: AncestorsInstance, copies: Copies, context: Context
+) -> dict[str, str]:
+    """A permutation of the names of the child's copies that makes its branch cheaper, if any."""
+    names = copies.names()
+    plain = [each.renamed({name: edge for name, (edge, _) in names.items()}) for each in pair]
+    matched = CopySearch(plain, instance.costs, context, WORK_A_BRANCH).matched()
+    renaming = {pair[1].edges[child]: pair[0].edges[parent] for parent, child in matched}
+    renaming = {old: new for old, new in renaming.items() if old in names}
+    taken = set(renaming.values())
+    for name in names:
+        if name not in renaming and name not in taken:
+            renaming[name] = name
+            taken.add(name)
+    for name in names:
+        if name not in renaming:
+            renaming[name] = next(
+                n for n in names if n not in taken and names[n][0] == names[name][0]
+            )
+            taken.add(renaming[name])
+    structures = (*pair, pair[1].renamed(renaming))
+    parent, old, new = map(Numbering(structures).mates, structures)
+    is_better = branch_cost(parent, new, instance.costs) < branch_cost(parent, old, instance.costs)
+    return renaming if is_better else {}

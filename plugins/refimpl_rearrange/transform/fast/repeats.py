@@ -1,0 +1,50 @@
+"""A pair with repeated markers: finds the numbering, and lets an algorithm do the rest."""
+
+from __future__ import annotations
+
+import contextlib
+
+import attrs
+
+from refimpl.context import Context
+from refimpl.errors import OutOfTimeError
+from refimpl.plugin import Algorithm
+from refimpl_rearrange.copies import Copies, CopyNumbers
+from refimpl_rearrange.costs import KINDS
+from refimpl_rearrange.definition.numberings import least_of_all
+from refimpl_rearrange.transform.fast.copy_search import CopySearch
+from refimpl_rearrange.transform.instance import TransformInstance
+from refimpl_rearrange.transform.solution import Transformation
+
+MARKERS_IN_ALL_NUMBERINGS = 50_000
+"""At unequal DCJ costs, every numbering is tried up to this."""
+
+PairAlgorithm = Algorithm[TransformInstance, Transformation]
+
+
+def solve_pair(
+    instance: TransformInstance, algorithm: PairAlgorithm, context: Context
+) -> Transformation:
+    if not instance.has_repeats:
+        return algorithm.solve(instance, context)
+    copies, costs = Copies(instance.genomes), instance.costs
+
+    def solve(numbering: CopyNumbers) -> Transformation:
+        numbered = attrs.evolve(instance, genomes=copies.numbered(numbering))
+        return attrs.evolve(algorithm.solve(numbered, context), numbering=numbering)
+
+    if algorithm.exact:
+        return least_of_all(copies, solve, context)
+    search = CopySearch(instance.genomes, costs, context)
+    if costs.have_formula:
+        return attrs.evolve(solve(search.numbering(copies)), lower_bound=search.bound * costs.unit)
+    # The fewest operations bound the cost. Where moves are dear, the SCJ matching may be better.
+    bound = search.bound * min(map(costs.of, KINDS["dcj"])) * costs.unit
+    by_joins = CopySearch(instance.genomes, costs._replace(model="scj"), context)
+    best = min((solve(each.numbering(copies)) for each in (search, by_joins)), key=lambda t: t.cost)
+    size = sum(len(genome.edges) for genome in instance.genomes)
+    if bound < best.cost and copies.number_of_numberings() * size <= MARKERS_IN_ALL_NUMBERINGS:
+        with contextlib.suppress(OutOfTimeError):
+            best = least_of_all(copies, solve, context)
+            bound = max(bound, best.lower_bound)
+    return attrs.evolve(best, lower_bound=bound)
