@@ -45,8 +45,8 @@ def holds_genomes(source: Source) -> bool:
 
 
 def is_fasta(source: Source) -> bool:
-    """Whether every line below a header is a run of residues."""
-    header = _HEADER.search(source.text)
+    """Whether every line below a header is a run of residues. GFF3 may end in such records."""
+    header = None if _GFF.match(source.text) else _HEADER.search(source.text)
     found = False
     for line in re.finditer(r"[^\n]+", source.text[header.start() :] if header else ""):
         if line[0].lstrip()[:1] not in ("", ">", ";"):

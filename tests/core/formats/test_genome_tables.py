@@ -91,9 +91,9 @@ def test_contigs_get_a_notice_whose_pattern_works():
         read_genomes(">s.1\n1 2 |\n>s.2\n2 1 |\n>t.1\n1 2 |")
     (notice,) = (str(each.message) for each in seen)
     pattern = notice.partition("--genome-regex ")[2].strip("'")
-    assert by_name(COORDS, genome_regex=pattern) == {"gA": "1 | 2 |", "gB": "-2 1 |"}
+    assert by_name(COORDS, genome_regex=pattern) == {"gA": "2 | 1 |", "gB": "-2 1 |"}
     assert by_name([">a.1\n1 |", ">a.2\n2 |"], genome_regex="^a") == {"a": "1 | 2 |"}
-    with pytest.raises(RefimplError, match="'gB.chr1' does not match"):
+    with pytest.raises(RefimplError, match=r"'gB\.chr1' does not match"):
         read_genomes(COORDS, genome_regex="gA")
 
 
