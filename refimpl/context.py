@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -82,11 +83,26 @@ class Context:
                 else "no solution was found within the time limit"
             )
 
-    def overtime(self) -> Context:
-        """A context without the time limit, for the work that any answer needs."""
+    def overtime(self, seconds: float | None = None) -> Context:
+        """A context for the work that any answer needs. An interrupt does not end it.
+
+        It ends so many seconds after the time limit; without `seconds`, never.
+        """
         context = Context(self.seed, None, self.notice, self._on_progress)
+        if seconds is not None and self._deadline is not None:
+            context._deadline = self._deadline + seconds
         context.runner = self.runner.forgetful()
         return context
+
+    @contextlib.contextmanager
+    def reserving(self, seconds: float) -> Iterator[None]:
+        """Within the block, the time limit comes so many seconds sooner."""
+        deadline = self._deadline
+        self._deadline = None if deadline is None else deadline - seconds
+        try:
+            yield
+        finally:
+            self._deadline = deadline
 
     def notice(self, message: str) -> None:
         """Tell the user, once, of a choice made for them."""

@@ -49,6 +49,7 @@ def supertree(
     list: int | None = None,
     save_basis: str | PathLike[str] | None = None,
     basis: TreeInput | None = None,
+    glue_score: Literal["root", "lca", "genes"] | None = None,
     effort: int | None = None,
     algorithm: str | None = None,
     seed: int = 0,
@@ -84,6 +85,7 @@ def simulate_gene_trees(
     transfer_prob: CostLike | tuple[CostLike, CostLike] | None = None,
     min_leaves: int | None = None,
     max_leaves: int | None = None,
+    min_species: int | None = None,
     seed: int = 0,
 ) -> Json:
     """The `gene_trees`, `species_tree` and `means` of `refimpl simulate supertree`.

@@ -37,6 +37,7 @@ class Instance:
     effort: int = 1
     refined: Tree | None = None
     """The tree that a solution must resolve. Where `rooted` is False, its root is free."""
+    glue_score: str | None = None
     memo: dict[object, Any] = attrs.field(factory=dict, eq=False, repr=False)
     """What the solvers derive from the families and rules alone, so that it is derived once."""
 
@@ -66,6 +67,10 @@ class Instance:
             sum(map(len, tree.splits.values())) if isinstance(tree, Sample) else len(tree)
             for tree in self.families.trees
         )
+
+    @cached_property
+    def weighted_leaves(self) -> int:
+        return sum(len(tree.leaves) * self.weight_of(tree) for tree in self.families.trees)
 
     @cached_property
     def whole_costs(self) -> tuple[int, int, int]:
@@ -114,6 +119,12 @@ class Instance:
         for leaf in tree.leaves:
             numbers[leaf] = of_gene[tree.labels[leaf]]
         return numbers
+
+    def counted_species(self, tree: Tree) -> int:
+        """The species of the tree in which a family's losses are counted."""
+        if self.rules.losses != "pruned":
+            return self.everything
+        return sum({1 << self._gene_numbers[gene] for gene in tree.leaf_labels})
 
     def clades_in(self, species: Tree) -> list[int]:
         """The clade of each node of a species tree."""

@@ -39,7 +39,7 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
         return load_instance(inputs, self.model_values(options, reader), reader)
 
     def default_algorithm(self, instance: Instance) -> str:
-        if instance.basis:
+        if instance.basis or instance.glue_score:
             return "glue"
         return "ed-dp" if instance.trace or instance.listed or instance.saves_basis else "search"
 
@@ -107,11 +107,12 @@ class SupertreeProblem(ModelProblem["Instance", "Supertree"]):
         self, instance: Instance, answer: Json, context: Context
     ) -> tuple[Fraction, Fraction] | None:
         from refimpl.answers import parse_one_tree
-        from refimpl_supertree.fast.model_search import reconciled
+        from refimpl_supertree.fast.model_support import reconciled
 
         if "tree" not in answer:
             return None
-        found, _ = reconciled(instance, parse_one_tree(answer["tree"], "answer.tree"), context)
+        tree = parse_one_tree(answer["tree"], "answer.tree")
+        found, _ = reconciled(instance, tree, context.overtime())
         return found.lower_bound, found.cost
 
     def audit(self, instance: Instance, answer: Json, audit: Audit) -> None:

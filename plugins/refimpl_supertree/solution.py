@@ -14,6 +14,8 @@ from refimpl_supertree.shapes import Shape, shape_from_splits
 if TYPE_CHECKING:
     from fractions import Fraction
 
+NO_TIME_FOR_SUPPORT = "there was no time for some of the extra costs of the support"
+
 
 class Support(NamedTuple):
     """Rule S9, for the branch above one node of the supertree."""
@@ -22,7 +24,7 @@ class Support(NamedTuple):
     agree: int
     informative: int
     extra_cost: Fraction | None
-    """None where the constraints or the model leave no alternative to price."""
+    """None where the constraints leave no alternative, or there was no time to price one."""
 
 
 class Root(NamedTuple):
@@ -40,7 +42,8 @@ class Root(NamedTuple):
 class Supertree(Solution):
     tree: Tree
     totals: Mapping[str, int] = attrs.field(factory=dict)
-    """The number of events of each kind, without the trees' weights."""
+    """The number of events of each kind, without the trees' weights. Empty if a time limit
+    left no time to count them."""
     support: tuple[Support, ...] = ()
     optimal_within_clades: bool | None = None
     optimal_trees: int | None = None

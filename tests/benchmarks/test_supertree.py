@@ -1,6 +1,9 @@
 """Supertrees of published and simulated gene trees, beside DupLoss-2."""
 
 import re
+import subprocess
+import sys
+import time
 
 import pytest
 
@@ -79,9 +82,10 @@ def test_best_known_cost(note, beside_duploss, row):
 
 @pytest.mark.long
 def test_tree_of_life(note, beside_duploss):
-    run, _ = beside_duploss(shared("genes/tol100/genes.nwk"), "lca")
+    run, ratio = beside_duploss(shared("genes/tol100/genes.nwk"), "lca")
     note(cost=run.json["cost"])
-    assert run.json["cost"] <= 533772
+    assert run.json["cost"] <= 531969
+    assert_at_most(ratio, 1 / 10)
     assert_at_most(run.seconds, 180)
     assert_at_most(run.megabytes, 2048)
 
@@ -151,3 +155,53 @@ def test_closeness_under_transfers(benchmark, note, tmp_path, model, transfers):
     shares = benchmark.pedantic(lambda: [recovered(seed) for seed in range(10)])
     note(true_clades=sum(shares) / len(shares), true_trees=shares.count(1))
     assert sum(shares) > 0
+
+
+TRANSFERS = ["--dup-cost", 2, "--losses", "lca"]
+
+
+@pytest.mark.parametrize(
+    ("model", "count", "cost", "seconds"),
+    [
+        ("dtl", 200, 4017, 20),
+        pytest.param("dtl", 7180, 81055, 300, marks=pytest.mark.long),
+        pytest.param("undated", 7180, 76841, 60, marks=pytest.mark.long),
+    ],
+)
+def test_fungi_with_transfers(measure, note, tmp_path, model, count, cost, seconds):
+    lines = shared("genes/fungi16/midpoint_rooted.nwk").read_text().splitlines(keepends=True)
+    (genes := tmp_path / "genes.nwk").write_text("".join(lines[:count]))
+    run = supertree(measure, genes, "--model", model, *TRANSFERS)
+    note(cost=run.json["cost"])
+    assert (
+        cost
+        >= run.json["cost"]
+        == cost_along(genes, run.json["tree"], "--model", model, *TRANSFERS)
+    )
+    assert all(row["extra_cost"] >= 0 for row in run.json["support"])
+    assert_at_most(run.seconds, seconds)
+
+
+@pytest.mark.long
+def test_fifty_species_with_transfers(measure, note, tmp_path):
+    sizes = ["--leaves", 50, "--shape", "random", "--trees", 1000, "--min-leaves", 10]
+    rates = ["--dup-prob", "0.05", "--loss-prob", "0.1", "--transfer-prob", "0.05"]
+    genes, truth = simulated(tmp_path, *sizes, "--max-leaves", 150, *rates)
+    run = supertree(measure, genes, "--model", "undated", *TRANSFERS)
+    true_cost = cost_along(genes, truth, "--model", "undated", *TRANSFERS)
+    note(cost=run.json["cost"], true_cost=true_cost)
+    assert run.json["cost"] <= true_cost
+    assert_at_most(run.seconds, 300)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("model", ["dl", "mdc", "undated", "dtl"])
+@pytest.mark.parametrize("genes", ["fungi16/pep.ml.renamed.trees", "tol100/genes.nwk"])
+def test_the_time_limit_holds(benchmark, note, genes, model):
+    words = ["run", "supertree", shared("genes") / genes, "--model", model, "--time-limit", 5]
+    command = [sys.executable, "-m", "refimpl", *map(str, words), "--losses", "lca"]
+    began = time.monotonic()
+    done = benchmark.pedantic(lambda: subprocess.run(command, capture_output=True, text=True))
+    note(overrun=time.monotonic() - began - 5, status=done.returncode)
+    assert done.returncode in (0, 3) and done.stdout.startswith("(")
+    assert_at_most(time.monotonic() - began, 7)

@@ -9,6 +9,7 @@ from typing import Optional, Protocol
 
 from refimpl.context import Context
 from refimpl.errors import LimitError
+from refimpl.tree import Tree
 from refimpl_reconcile.fast.gene_graph import GeneGraph
 from refimpl_reconcile.fast.recurrence import Recurrence, Row
 from refimpl_reconcile.instance import SpeciesTree
@@ -39,13 +40,16 @@ class Rows(Protocol):
     def least(self, row: Row) -> int: ...
 
 
+def require_room(subtrees: int, rows: Rows, family: Tree) -> None:
+    if subtrees * rows.size > MAX_CELLS:
+        raise LimitError(f"over the limit on gene nodes × places, {MAX_CELLS:,}", family.place)
+
+
 class Optima(ABC):
     """Every optimal scenario is one way of making a choice at START and in each state reached."""
 
     def __init__(self, graph: GeneGraph, rows: Rows, scale: int, context: Context) -> None:
-        if len(graph.splits) * rows.size > MAX_CELLS:
-            cause = f"over the limit on gene nodes × places, {MAX_CELLS:,}"
-            raise LimitError(cause, graph.tree.place)
+        require_room(len(graph.splits), rows, graph.tree)
         self.graph = graph
         self._homes = graph.homes
         self._rows: list[Row] = []

@@ -14,6 +14,7 @@ from refimpl.ancestry import Ancestry
 from refimpl.context import Context
 from refimpl.tree import Tree
 from refimpl_reconcile.fast.polytomy import Polytomy
+from refimpl_reconcile.fast.pool import Pool
 from refimpl_reconcile.instance import Sample
 
 
@@ -94,6 +95,32 @@ class Scorer:
         if len(children) > len(tree):
             tree = tree.rebuilt(children, tree.root)
         return attrs.evolve(tree, rooted=None)
+
+    def pooled(self, pool: Pool, leaves: Sequence[int]) -> tuple[list[int], list[int]]:
+        """The cost of each family of a pool, and the first best split of each entry.
+
+        `leaves` gives each species' leaf. Under `pruned`, the families have the same species.
+        """
+        depths = self.depths_for([leaves[number] for number in pool.species if number >= 0])
+        starts, lefts, rights = pool.starts, pool.lefts, pool.rights
+        images, best = [0] * len(starts), starts[:-1]
+        costs = [0] * len(starts)  # with a loss for every fork above the image
+        saving = self.dup + 2 * self.loss
+        for entry, number in enumerate(pool.species):
+            if number >= 0:
+                images[entry], costs[entry] = leaves[number], self.loss * depths[leaves[number]]
+                continue
+            start, least = starts[entry], 0
+            image = images[entry] = self.species.lca(images[lefts[start]], images[rights[start]])
+            for split in range(start, starts[entry + 1]):
+                left, right = lefts[split], rights[split]
+                speciates = ((images[left] - image) & (images[right] - image)) >> 63  # -1 or 0
+                cost = costs[left] + costs[right] + saving * speciates
+                if split == start or cost < least:
+                    least, best[entry] = cost, split
+            costs[entry] = least + self.dup - self.loss * depths[image]
+        above = self.loss * (self.losses != "root")
+        return [costs[root] - above * depths[images[root]] for root in pool.roots], best
 
     def _amalgamated(self, tree: Sample, homes: Sequence[int]) -> dict[int, tuple[int, int, int]]:
         """The image, the least cost and the best split of each clade."""

@@ -42,14 +42,15 @@ class Solver:
 
     def optima(self, tree: Tree, context: Context) -> Optima:
         """For a tree that is not too wide."""
-        graph, rows = GeneGraph(tree, self.instance.homes(tree)), self._rows(tree)
+        graph, rows = GeneGraph(tree, self.instance.homes(tree)), self.table(tree)
         if isinstance(rows, Tubes):
             return TubeOptima(graph, rows, context)
         if isinstance(rows, Branches):
             return BranchOptima(graph, rows, context)
         return RuleOptima(graph, rows, self.instance.species, context)
 
-    def _rows(self, tree: Tree) -> Table:
+    def table(self, tree: Tree) -> Table:
+        """The recurrence for this family."""
         instance, living, fixed = self.instance, self.instance.living(tree), self._fixed
         if self._latest is None or self._latest[0] != living:
             if fixed:
@@ -76,7 +77,7 @@ class Solver:
             return resolved, None
         from refimpl_reconcile.fast.wide_polytomy import improved, lower_bound
 
-        rows = self._rows(tree)
+        rows = self.table(tree)
         bound = Fraction(lower_bound(tree, homes, rows, context), rows.scale)
         return improved(tree, resolved, lambda t: self._best_version(t, context), context), bound
 

@@ -8,13 +8,22 @@ import attrs
 
 from refimpl.tree import Tree
 from refimpl_reconcile.instance.automaton import Automaton
-from refimpl_reconcile.instance.families import MAX_POLYTOMY, Families, is_settled
+from refimpl_reconcile.instance.families import MAX_POLYTOMY, Families, is_resolved, is_settled
 from refimpl_reconcile.instance.rules import Rules
 from refimpl_reconcile.instance.sample import Sample
 from refimpl_reconcile.instance.species import SpeciesTree
 from refimpl_reconcile.instance.vocabulary import Vocabulary
 
-__all__ = ["MAX_POLYTOMY", "Families", "Instance", "Rules", "Sample", "SpeciesTree", "is_settled"]
+__all__ = [
+    "MAX_POLYTOMY",
+    "Families",
+    "Instance",
+    "Rules",
+    "Sample",
+    "SpeciesTree",
+    "is_resolved",
+    "is_settled",
+]
 
 
 @attrs.frozen(slots=False)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from fractions import Fraction
 
 from refimpl.ancestry import Ancestry
+from refimpl.costs import common_denominator
 from refimpl.errors import InputError
 from refimpl.rules import Place, Species
 from refimpl.tree import Tree
@@ -121,36 +122,37 @@ def _bottom_slices(tree: Tree, notice: Callable[[str], None]) -> list[int]:
             )
     last = max(slices[leaf] for leaf in tree.leaves)
     return [
-        int(slices[node] if below else last)
+        slices[node] if below else last
         for node, below in enumerate(tree.children)
         if len(below) != 1
     ]
 
 
-def _from_root(tree: Tree, lengths: list[int] | list[Fraction]) -> list[Fraction]:
-    distances = [Fraction(0)] * len(tree)
+def _from_root(tree: Tree, lengths: list[int]) -> list[int]:
+    distances = [0] * len(tree)
     for node in range(tree.root - 1, -1, -1):
         distances[node] = distances[tree.parents[node]] + lengths[node]
     return distances
 
 
-def _slices_by_date(tree: Tree) -> list[Fraction] | None:
+def _slices_by_date(tree: Tree) -> list[int] | None:
     """Slices from the dates of an ultrametric tree; None if it is not one."""
     lengths = [length for length in map(tree.length, range(tree.root)) if length is not None]
     if len(lengths) < tree.root:
         return None
-    dates = _from_root(tree, [max(length, Fraction(0)) for length in lengths])
+    scale = common_denominator(lengths)
+    dates = _from_root(tree, [max(0, n.numerator * scale // n.denominator) for n in lengths])
     ends = [dates[leaf] for leaf in tree.leaves]
     noise = max(ends) - min(ends)
     if not max(ends) or noise > DATE_TOLERANCE * max(ends):
         return None
-    slices = [Fraction(0)] * len(tree)
+    slices = [0] * len(tree)
     above = [-1] * len(tree)  # the nearest fork above each node
     for node in range(tree.root - 1, -1, -1):
         parent = tree.parents[node]
         above[node] = parent if len(tree.children[parent]) > 1 else above[parent]
     forks = [node for node, below in enumerate(tree.children) if len(below) > 1]
-    current, date = Fraction(-1), None
+    current, date = -1, None
     for fork in sorted(forks, key=lambda node: (dates[node], -node)):
         # A branch of length zero still gets a slice of its own.
         if dates[fork] != date or slices[above[fork]] == current:

@@ -44,7 +44,7 @@ def check(instance: Instance, answer: Json) -> Fraction | None:
     if instance.rules.is_duplication_loss and instance.is_settled:
         counts = [count_events(instance, genes, species.tree) for genes in instance.families.trees]
         for key, total in zip(("duplications", "losses"), map(sum, zip(*counts))):
-            if key in answer and member(answer, key, int) != total:
+            if answer.get(key) is not None and member(answer, key, int) != total:
                 raise RuleError(
                     "S2", f"the number of {key} is {total}, not {answer[key]}", "answer"
                 )
@@ -69,7 +69,7 @@ def _require_totals_to_add_up(instance: Instance, answer: Json, cost: Fraction) 
     priced: Price = Fraction(0)
     for key, kind in fixed.events().keys.items():
         price = fixed.prices()[kind]
-        if key in answer:
+        if answer.get(key) is not None:
             count = member(answer, key, int)
             priced += price * count if price and count else 0
         elif price not in (0, FORBIDDEN):

@@ -75,13 +75,15 @@ class _Solver:
     def solve(self, context: Context) -> BasisTable:
         for high in range(0, self._sets, self._low):
             context.progress(f"all partitions: {high} of {self._sets} sets")
+            allowed = [self._allowed(high | low) for low in range(self._low)]
             # The choice without high species in V2 comes last: it needs sets of this same round.
             for second in _subsets(high):
                 if second <= high ^ second:
                     context.check_time()
                     savings = self._savings(high ^ second, second)
                     for low in range(self._low):
-                        self._relax(high ^ second, second, low, savings)
+                        if allowed[low]:
+                            self._relax(high ^ second, second, low, savings)
                         if not second:
                             self._finish(high | low)
         return self._table
@@ -129,7 +131,7 @@ class _Solver:
     def _finish(self, clade: int) -> None:
         counts, table = self._counts, self._table
         if clade & (clade - 1):
-            if not self._ways[clade] or not self._allowed(clade):
+            if not self._ways[clade]:
                 return
             cost = self._best[clade] - counts.dup * self._entering[clade]
             table.part[clade] = self._part[clade]

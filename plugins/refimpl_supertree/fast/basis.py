@@ -1,4 +1,7 @@
-"""The main algorithm of Gorbunov and Lyubetsky (2011): c(V) and S(V) for basis sets (rule S5)."""
+"""The main algorithm of Gorbunov and Lyubetsky (2011): c(V) and S(V) for basis sets (rule S5).
+
+`papers/ed_dp.py` has it as the paper does. Here the counts come from the distinct gene splits.
+"""
 
 from __future__ import annotations
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import cached_property
 from random import Random
 
 from refimpl.ancestry import Ancestry
 from refimpl.context import Context
+from refimpl.errors import OutOfTimeError
+from refimpl_supertree.fast import windows
 from refimpl_supertree.fast.genes import Genes
 from refimpl_supertree.fast.insertion import GrowingTree, entries_by_species
 from refimpl_supertree.fast.regraft import Landscape, Position
@@ -46,6 +49,14 @@ class Descent:
             if not tree.first[node] <= target <= node:
                 shape = regrafted(shape, tree.first[node], node, tree.parents[node], target)
         return constrained(shape, self.instance.required)
+
+    def rejoined(self, shape: Shape, random: Random, context: Context) -> Position:
+        """The tree after a round of windows, one for every two species."""
+        with contextlib.suppress(OutOfTimeError):
+            for _ in range(len(self.instance.species) // 2):
+                shape = windows.rejoined(self.instance, self.genes, shape, random, context)
+                self.landscape.work += 3**windows.WIDTH + 4 * len(self.genes.merged.left)
+        return Position(self.landscape, shape)
 
     def descended(
         self,

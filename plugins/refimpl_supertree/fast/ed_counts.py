@@ -5,11 +5,10 @@ Both are sums over distinct gene clades and splits, so no tree is walked for a p
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 from refimpl.tree import Tree
-from refimpl_reconcile.instance import is_settled
 from refimpl_supertree.fast.genes import Genes, node_clades
 from refimpl_supertree.instance import Instance
 from refimpl_supertree.shapes import WORD_BITS, size_of, word_at
@@ -61,12 +60,13 @@ class EdCounts:
     """The terms of all the gene trees."""
 
     def __init__(
-        self, instance: Instance, trees: Sequence[Tree], genes: Genes | None = None
+        self, instance: Instance, genes: Genes, unresolved: Iterable[Tree] = (), species: int = 0
     ) -> None:
+        """`species` is their number, if the genes do not have those of the instance."""
         self.dup, self.loss, _ = instance.whole_costs
         self.losses = instance.rules.losses
-        self.species = instance.everything
-        self.leaves = sum(len(tree.leaves) * instance.weight_of(tree) for tree in trees)
+        self.species = (1 << species) - 1 or instance.everything
+        self.leaves = instance.weighted_leaves
         """With their weights. No |Ed(V)| is greater."""
         self.within_species = 0
         """The binary nodes inside single species: duplications that c({s}) = 0 leaves out."""
@@ -81,11 +81,8 @@ class EdCounts:
         """The nodes whose children share no species. The detail is one child's clade."""
         self.families = Terms()
         self.polytomies: list[_Polytomy] = []
-        if genes is None:
-            genes = Genes(instance, [tree for tree in trees if is_settled(tree)])
-            for tree in trees:
-                if not is_settled(tree):
-                    self._add_unresolved(instance, tree)
+        for tree in unresolved:
+            self._add_unresolved(instance, tree)
         for present, group in genes.groups.items():
             number = self.groups.setdefault(present, len(self.groups))
             for entry, mass in enumerate(group.masses_by_clade()):
@@ -100,8 +97,7 @@ class EdCounts:
 
     def _add_unresolved(self, instance: Instance, tree: Tree) -> None:
         clades, weight = node_clades(instance, tree), instance.weight_of(tree)
-        present = clades[-1] if self.losses == "pruned" else instance.everything
-        number = self.groups.setdefault(present, len(self.groups))
+        number = self.groups.setdefault(instance.counted_species(tree), len(self.groups))
         self._add_root(clades[-1], weight)
         for clade, below in zip(clades, tree.children):
             parts = [clades[child] for child in below]

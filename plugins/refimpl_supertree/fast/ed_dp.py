@@ -1,6 +1,6 @@
 """`ed-dp`: the least-cost tree among those whose clades are all in P (spec/supertrees.md).
 
-Gorbunov and Lyubetsky (2011), "The tree nearest on average to a given set of trees".
+It finds the costs of `papers/ed_dp.py`, which follows Gorbunov and Lyubetsky (2011) step for step.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from refimpl.context import Context
 from refimpl.errors import NoSolutionError
 from refimpl.plugin import Algorithm
 from refimpl.tree import Tree
+from refimpl_reconcile.instance import is_settled
 from refimpl_supertree.fast.all_splits import solve_all_splits
 from refimpl_supertree.fast.basis import Partitions, optimal_shapes, solve_basis_sets
 from refimpl_supertree.fast.clade_sets import (
@@ -21,6 +22,7 @@ from refimpl_supertree.fast.clade_sets import (
     require_few_species,
 )
 from refimpl_supertree.fast.ed_counts import EdCounts
+from refimpl_supertree.fast.genes import Genes, centrally_rooted, first_genes
 from refimpl_supertree.fast.scoring import Scoring, supertree_of
 from refimpl_supertree.instance import Instance
 from refimpl_supertree.shapes import tree_of
@@ -55,30 +57,23 @@ def rooted_table(
 ) -> tuple[BasisTable, EdCounts]:
     """The table, with unrooted gene trees and the species tree improved in turn (rule S6)."""
     trees: Sequence[Tree] = instance.families.trees
-    counts = EdCounts(instance, [centrally_rooted(tree) for tree in trees])
+    rooted = centrally_rooted(instance)
+    unresolved = [tree for tree in rooted if not is_settled(tree)]
+    genes = Genes(instance, filter(is_settled, rooted)) if unresolved else first_genes(instance)
+    counts = EdCounts(instance, genes, unresolved)
     table = basis_table(instance, clades, counts, context, every_set)
     if instance.everything not in table.cost or all(tree.rooted is not False for tree in trees):
         return table, counts
     scoring = Scoring(instance, table.shape(instance.everything))
     cost = scoring.cost()
     while True:
-        next_counts = EdCounts(instance, scoring.settled_trees())
+        next_counts = EdCounts(instance, scoring.genes())
         next_table = basis_table(instance, clades, next_counts, context, every_set)
         scoring = Scoring(instance, next_table.shape(instance.everything))
         next_cost = scoring.cost()
         if next_cost >= cost:
             return table, counts
         table, counts, cost = next_table, next_counts, next_cost
-
-
-def centrally_rooted(tree: Tree) -> Tree:
-    """An unrooted tree, rooted on the edge that parts its leaves most evenly."""
-    if tree.rooted is not False:
-        return tree
-    sizes = [int(not below) for below in tree.children]
-    for node in range(tree.root):
-        sizes[tree.parents[node]] += sizes[node]
-    return tree.rooted_above(min(range(tree.root), key=lambda n: abs(2 * sizes[n] - sizes[-1])))
 
 
 def solve(instance: Instance, context: Context) -> Supertree:

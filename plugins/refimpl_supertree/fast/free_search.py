@@ -11,7 +11,8 @@ from refimpl.context import Context
 from refimpl.errors import LimitError, OutOfTimeError
 from refimpl_supertree.fast.allowed import allowed_trees, number_allowed
 from refimpl_supertree.fast.clade_sets import clade_set
-from refimpl_supertree.fast.ed_dp import centrally_rooted, rooted_table
+from refimpl_supertree.fast.ed_dp import rooted_table
+from refimpl_supertree.fast.genes import Genes, first_genes
 from refimpl_supertree.fast.rooted_search import RootedSearch
 from refimpl_supertree.fast.scoring import Scoring
 from refimpl_supertree.instance import Instance
@@ -41,15 +42,18 @@ class FreeSearch:
         if number_allowed(instance) == 1:
             self.shape = shape_of(next(allowed_trees(instance)), instance.number_of)
         else:
-            first_trees = [centrally_rooted(tree) for tree in instance.families.trees]
-            self.shape = RootedSearch(instance, first_trees, context).shape
+            is_hurried = context.expired()  # then the trees are taken as they are written
+            genes = (
+                Genes(instance, instance.families.trees) if is_hurried else first_genes(instance)
+            )
+            self.shape = RootedSearch(instance, genes, context).shape
         self._size = instance.gene_nodes + 20 * len(instance.families.trees) + 10 * len(self.shape)
         self._work = 0
         self._costs: dict[frozenset[int], int] = {}
         self.cost = self._cost(self.shape)
         self.proven = False
 
-    def run(self) -> None:
+    def run(self, is_final: bool = True) -> None:
         instance, context = self._instance, self._context
         with contextlib.suppress(OutOfTimeError):
             trees = number_allowed(instance)
@@ -64,20 +68,25 @@ class FreeSearch:
                     break
                 shape = _shuffled(self.shape, context, number)
                 self._climb(*self._alternate(shape, None))
-            with contextlib.suppress(LimitError):  # then ed-dp has no tree to beat
-                table, _ = rooted_table(instance, clade_set(instance, context), context, False)
-                if instance.everything in table.cost:
-                    self._best_of(iter([table.shape(instance.everything)]))
+            if is_final:
+                self._try_ed_dp()
             while True:
                 before = self.cost
                 search = RootedSearch(
-                    instance, Scoring(instance, self.shape).settled_trees(), context, self.shape
+                    instance, Scoring(instance, self.shape).genes(), context, self.shape
                 )
-                search.run()
+                search.run(is_final=False)
                 self._best_of(iter([search.shape]))
                 if self.cost == before:
                     return
                 self._climb(self.shape, self.cost)
+
+    def _try_ed_dp(self) -> None:
+        instance, context = self._instance, self._context
+        with contextlib.suppress(LimitError):  # then it has no tree to beat
+            table, _ = rooted_table(instance, clade_set(instance, context), context, False)
+            if instance.everything in table.cost:
+                self._best_of(iter([table.shape(instance.everything)]))
 
     def _climb(self, shape: Shape, cost: int) -> None:
         """Gene roots hold the species root in place, so try other roots at their true cost."""
@@ -93,9 +102,9 @@ class FreeSearch:
         while True:
             self._context.check_time()
             self._work += 20 * self._size
-            trees = Scoring(self._instance, shape).settled_trees()
+            genes = Scoring(self._instance, shape).genes()
             start = constrained(shape, self._instance.required)
-            better = RootedSearch(self._instance, trees, self._context, start).shape
+            better = RootedSearch(self._instance, genes, self._context, start).shape
             self._best_of(iter([better]))
             if cost is not None and self._cost(better) >= cost:
                 return shape, cost

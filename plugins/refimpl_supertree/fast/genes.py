@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from refimpl.ancestry import greater, lesser
 from refimpl.tree import Tree
+from refimpl_reconcile.fast.pricing import Pool
 from refimpl_reconcile.instance import Sample
 from refimpl_supertree.instance import Instance
+from refimpl_supertree.shapes import Shape, members
 
 
 def node_clades(instance: Instance, tree: Tree) -> list[int]:
@@ -89,15 +92,37 @@ class Group:
             entries[parents[node]] = entry if elder < 0 else self.add_split(elder, entry, weight)
         self.roots[entries[-1]] += weight
 
-    def add_group(self, other: Group) -> None:
-        entries: list[int] = []
+    def add_group(self, other: Group, new: Mapping[int, int] | None = None) -> None:
+        """With `new`, only the entries whose species all have new numbers there."""
+        entries = [-1] * len(other.left)
         for entry, left in enumerate(other.left):
             right, weight = other.right[entry], other.weights[entry]
-            if left < 0:
-                entries.append(self.add_leaf(right, weight))
+            if left < 0 and (new is None or right in new):
+                entries[entry] = self.add_leaf(right if new is None else new[right], weight)
+            elif left >= 0 and entries[left] | entries[right] >= 0:
+                entries[entry] = self.add_split(entries[left], entries[right], weight)
             else:
-                entries.append(self.add_split(entries[left], entries[right], weight))
-            self.roots[entries[-1]] += other.roots[entry]
+                continue
+            self.roots[entries[entry]] += other.roots[entry]
+
+    def add_pool(self, pool: Pool, chosen: Sequence[int], weights: Sequence[int]) -> None:
+        """The families of a pool, with these weights, and each entry split as chosen."""
+        uses = [-1] * len(pool.species)  # a family of weight 0 is there too
+        for root, weight in zip(pool.roots, weights):
+            uses[root] = max(uses[root], 0) + weight
+        for entry in range(len(uses) - 1, -1, -1):
+            if uses[entry] >= 0 and pool.species[entry] < 0:
+                for side in (pool.lefts[chosen[entry]], pool.rights[chosen[entry]]):
+                    uses[side] = max(uses[side], 0) + uses[entry]
+        own = [-1] * len(uses)
+        for entry, weight in enumerate(uses):
+            if weight >= 0 and pool.species[entry] >= 0:
+                own[entry] = self.add_leaf(pool.species[entry], weight)
+            elif weight >= 0:
+                left, right = pool.lefts[chosen[entry]], pool.rights[chosen[entry]]
+                own[entry] = self.add_split(own[left], own[right], weight)
+        for root, weight in zip(pool.roots, weights):
+            self.roots[own[root]] += weight
 
     def masses_by_clade(self) -> list[int]:
         """The leaves less the forks with each clade, filed under the first entry that has it."""
@@ -114,18 +139,22 @@ class Group:
 class Genes:
     """Rooted binary gene trees. Each of `groups` counts its losses in the tree on its key."""
 
-    def __init__(self, instance: Instance, trees: Sequence[Tree]) -> None:
-        self.groups: dict[int, Group] = {}
+    def __init__(self, instance: Instance, trees: Iterable[Tree]) -> None:
+        self._instance = instance
+        self.groups: dict[int, Group] = defaultdict(Group)
         for tree in trees:
-            species = instance.leaf_species(tree)
-            present = instance.everything
-            if instance.rules.losses == "pruned":
-                present = 0
-                for leaf in tree.leaves:
-                    present |= 1 << species[leaf]
-            if present not in self.groups:
-                self.groups[present] = Group()
-            self.groups[present].add_tree(tree.parents, species, instance.weight_of(tree))
+            group = self.groups[instance.counted_species(tree)]
+            group.add_tree(tree.parents, instance.leaf_species(tree), instance.weight_of(tree))
+
+    def coarsened(self, pieces: Sequence[Shape]) -> Genes:
+        """Piece i as the species i. Only the gene subtrees that lie within the pieces are kept."""
+        new = {item: number for number, piece in enumerate(pieces) for item in piece if item >= 0}
+        coarse = Genes(self._instance, ())
+        for present, group in self.groups.items():
+            key = sum({1 << new[number] for number in members(present) if number in new})
+            if key:
+                coarse.groups[key].add_group(group, new)
+        return coarse
 
     @cached_property
     def merged(self) -> Group:
@@ -139,11 +168,26 @@ class Genes:
         return merged
 
 
-def genes_of(instance: Instance, trees: Sequence[Tree]) -> Genes:
-    """The groups of the instance's trees as `trees` settle them; made once if they are settled."""
-    if not instance.is_settled:
-        return Genes(instance, trees)
+def first_genes(instance: Instance) -> Genes:
+    """The gene trees before any species tree is known: a free root is on the most central edge."""
     if Genes not in instance.memo:
-        instance.memo[Genes] = Genes(instance, instance.families.trees)
+        instance.memo[Genes] = Genes(instance, centrally_rooted(instance))
     genes: Genes = instance.memo[Genes]
     return genes
+
+
+def centrally_rooted(instance: Instance) -> list[Tree]:
+    if centrally_rooted not in instance.memo:
+        instance.memo[centrally_rooted] = list(map(_centrally_rooted, instance.families.trees))
+    trees: list[Tree] = instance.memo[centrally_rooted]
+    return trees
+
+
+def _centrally_rooted(tree: Tree) -> Tree:
+    """An unrooted tree, rooted on the edge that parts its leaves most evenly."""
+    if tree.rooted is not False:
+        return tree
+    sizes = [int(not below) for below in tree.children]
+    for node in range(tree.root):
+        sizes[tree.parents[node]] += sizes[node]
+    return tree.rooted_above(min(range(tree.root), key=lambda n: abs(2 * sizes[n] - sizes[-1])))

@@ -3,26 +3,43 @@
 from __future__ import annotations
 
 import contextlib
+import time
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain, islice
 
 import attrs
 
 from refimpl.context import Context
 from refimpl.errors import NoSolutionError, OutOfTimeError
-from refimpl.plugin import Solution
 from refimpl.tree import Tree
-from refimpl_reconcile.fast.pricing import cost_and_totals, family_costs
 from refimpl_reconcile.instance import Rules
 from refimpl_supertree.fast.allowed import allowed_trees, number_allowed
-from refimpl_supertree.fast.ranked import History, history_of, neighbours, ranked_tree, small_first
+from refimpl_supertree.fast.race import Leader, race_of, row_size, species_tree
+from refimpl_supertree.fast.ranked import (
+    History,
+    far_neighbours,
+    history_of,
+    near_neighbours,
+    small_first,
+)
 from refimpl_supertree.instance import Instance
 from refimpl_supertree.solution import Supertree
 
-WORK = 4_000_000_000
-"""In cells of the reconciliation tables."""
+# In cells of the reconciliation tables.
+WORK = 7_000_000_000
 WORK_FOR_PROOF = 400_000_000
-NEIGHBOURS_A_ROUND = 6
+ROWS_A_TREE = 200
+"""What it takes to set a species tree up."""
+
+LEAST_PASSES = 50
+
+NEAR_DOUBT, FAR_DOUBT = 3, 2
+"""A far neighbour is seldom better, and is dropped sooner."""
+FIRST_BATCH, LARGEST_BATCH = 4, 256
+OVERTIME = 1.2
+"""The seconds past the time limit that the first tree's cost may take."""
+PASSES_FOR_TOTALS = 10
 
 
 def without_transfers(instance: Instance) -> Instance:
@@ -37,100 +54,107 @@ def without_transfers(instance: Instance) -> Instance:
 
 
 def improve(instance: Instance, start: Tree, context: Context) -> Supertree:
-    history, proven = history_of(start, instance.number_of), False
-    trees = number_allowed(instance)
-    with contextlib.suppress(OutOfTimeError):
-        is_few = trees == 1 or trees * _work(instance) <= WORK_FOR_PROOF * instance.effort
-        if is_few and not instance.rules.dated:
-            history, proven = _best_of_all(instance, context), True
+    search = _Search(instance, history_of(start, instance.number_of), context)
+    trees, proven = number_allowed(instance), False
+    work = trees * (instance.gene_nodes + ROWS_A_TREE) * row_size(instance)
+    with contextlib.suppress(OutOfTimeError), context.reserving(search.time_to_describe()):
+        if (trees == 1 or work <= WORK_FOR_PROOF * instance.effort) and not instance.rules.dated:
+            search.try_all()
+            proven = True
         else:
             context.notice(
                 f"with --model {instance.rules.model} the search is a heuristic; "
                 "--algorithm brute is exact for a few species"
             )
-            for better in _improvements(instance, history, context):
-                history = better
-    if context.expired():
-        context.notice("time is up; the best tree so far still needs one pass over the families")
-    tree = _tree(instance, history)
-    try:
-        found, totals = reconciled(instance, tree, context)
-    except NoSolutionError:
-        raise NoSolutionError("no tree without a forbidden event was found") from None
-    bound = found.cost * (proven and not instance.has_wide_polytomy)
-    return Supertree(cost=found.cost, lower_bound=bound, tree=tree, totals=totals)
+            search.descend()
+        search.is_cut = False
+    if search.is_cut:
+        context.notice("the search was cut short; this is the best tree so far")
+    if search.best.impossible:
+        raise NoSolutionError("no tree without a forbidden event was found")
+    cost, tree = search.best.cost, species_tree(instance, search.history)
+    bound = cost * (proven and not instance.has_wide_polytomy)
+    return Supertree(cost=cost, lower_bound=bound, tree=tree)
 
 
-def reconciled(instance: Instance, tree: Tree, context: Context) -> tuple[Solution, dict[str, int]]:
-    """The cost of a tree and its numbers of events, whatever the time."""
-    cost, totals = cost_and_totals(instance.against(tree), context.overtime())
-    return cost, {key: total for key, total in totals.items() if key != "speciations"}
+class _Search:
+    """`history` and `best` are the best tree so far."""
 
+    def __init__(self, instance: Instance, start: History, context: Context) -> None:
+        self._instance, self._context = instance, context
+        self.history, self.is_cut = start, True
+        tree, overtime = species_tree(instance, start), context.overtime(OVERTIME)
+        try:
+            self.race, began = race_of(instance, overtime), time.monotonic()
+            priced, self._work_a_pass = self.race.price(tree, None, overtime)
+        except OutOfTimeError:
+            raise _unpriced(tree) from None
+        assert priced is not None
+        self.best, self._seconds_a_pass = priced, time.monotonic() - began
+        self._tried = {tuple(start)}
 
-def _tree(instance: Instance, history: History) -> Tree:
-    tree = ranked_tree(history, instance.species)
-    return tree if instance.rules.dated else tree.topology()
+    def time_to_describe(self) -> float:
+        """What the totals and the support will take, but at most half of the time that is left."""
+        passes = PASSES_FOR_TOTALS + 2 * len(self.history)
+        return min(passes * self._seconds_a_pass, (self._context.seconds_left() or 0) / 2)
 
+    def try_all(self) -> None:
+        trees = allowed_trees(self._instance)
+        histories = self._untried(history_of(tree, self._instance.number_of) for tree in trees)
+        while batch := list(islice(histories, LARGEST_BATCH)):
+            self._offer(batch, None)
 
-def _work(instance: Instance) -> int:
-    """That of scoring one tree. A model's rules take some ten cells a place, and must be listed."""
-    species = len(instance.species)
-    places = species * (species + 1) // 2 if instance.rules.dated else 2 * species
-    if instance.rules.fixed and instance.rules.dated:
-        return instance.gene_nodes * (places + 200)
-    return instance.gene_nodes * (10 * places + 200) + 2000 * places
-
-
-def _best_of_all(instance: Instance, context: Context) -> History:
-    allowed = [history_of(tree, instance.number_of) for tree in allowed_trees(instance)]
-    scores = list(map(_read, context.map(_score, instance, allowed, "species trees")))
-    return allowed[scores.index(min(scores))]
-
-
-def _is_allowed(instance: Instance, history: History) -> bool:
-    return {first | second for first, second in history}.issuperset(instance.required)
-
-
-def _improvements(instance: Instance, history: History, context: Context) -> Iterator[History]:
-    score = _read(_score(instance, history, context))
-    budget = WORK * instance.effort // _work(instance)
-    tried = {tuple(history)}
-    turn = 0
-    while len(tried) <= budget:
-        batch = list(_untried(instance, history, turn, tried))
-        if not batch:
-            return
-        turn += len(batch)
-        label = f"neighbours of a tree of cost {score[1]}"
-        for other, found in zip(batch, context.map(_score, instance, batch, label)):
-            if _read(found) < score:
-                history, score = other, _read(found)
-                yield history
-    context.notice("the search used up its work before a local optimum; --effort adds more")
-
-
-def _untried(
-    instance: Instance, history: History, turn: int, tried: set[tuple[tuple[int, int], ...]]
-) -> Iterator[History]:
-    """The next few neighbours: near ones first, each kind resumed where the last round ended."""
-    wanted = len(tried) + NEIGHBOURS_A_ROUND
-    for far in (False, True):
-        around = list(neighbours(history, far))
-        for index in range(len(around)):
-            other = around[(turn + index) % len(around)]
-            other = other if instance.rules.dated else small_first(other)
-            if tuple(other) not in tried and _is_allowed(instance, other):
-                tried.add(tuple(other))
-                yield other
-                if len(tried) == wanted:
+    def descend(self) -> None:
+        """Take the best of the first batch of neighbours that has a better one, while one has."""
+        instance, random = self._instance, self._context.random("neighbours")
+        budget = self.race.work + max(WORK, LEAST_PASSES * self._work_a_pass) * instance.effort
+        while True:
+            near = list(near_neighbours(self.history, instance.rules.dated))
+            random.shuffle(near)
+            far = far_neighbours(self.history, instance.rules.dated)
+            batches = chain(self._batches(iter(near), NEAR_DOUBT), self._batches(far, FAR_DOUBT))
+            for batch, doubt in batches:
+                budget -= len(batch) * ROWS_A_TREE * row_size(instance)
+                if self.race.work > budget:
+                    self._context.notice(
+                        "the search used up its work before a local optimum; --effort adds more"
+                    )
                     return
+                if self._offer(batch, Leader(self.best, doubt)):
+                    break
+            else:
+                return
+
+    def _batches(
+        self, histories: Iterator[History], doubt: int
+    ) -> Iterator[tuple[list[History], int]]:
+        """They grow, since the longer none has won, the less work is lost beside a winner."""
+        untried, size = self._untried(histories), FIRST_BATCH
+        while batch := list(islice(untried, size)):
+            yield batch, doubt
+            size = min(size + FIRST_BATCH, LARGEST_BATCH)
+
+    def _untried(self, histories: Iterator[History]) -> Iterator[History]:
+        required = self._instance.required
+        for other in histories:
+            other = other if self._instance.rules.dated else small_first(other)
+            if tuple(other) not in self._tried and set(map(sum, other)).issuperset(required):
+                self._tried.add(tuple(other))
+                yield other
+
+    def _offer(self, batch: list[History], leader: Leader | None) -> bool:
+        """Whether one of them is the best so far."""
+        before, label = self.best, f"neighbours of a tree of cost {self.best.cost}"
+        for history, priced in zip(batch, self.race.run(batch, leader, self._context, label)):
+            if priced and priced.beats(self.best):
+                self.history, self.best = history, priced
+        return self.best is not before
 
 
-def _score(instance: Instance, history: History, context: Context) -> list[str]:
-    """The number of families without a scenario, and the cost of the others."""
-    costs = list(family_costs(instance.against(_tree(instance, history)), context))
-    return [str(costs.count(None)), str(sum(cost for cost in costs if cost is not None))]
-
-
-def _read(score: list[str]) -> tuple[int, Fraction]:
-    return int(score[0]), Fraction(score[1])
+def _unpriced(tree: Tree) -> OutOfTimeError:
+    error = OutOfTimeError(
+        "the time limit is too short to reconcile all families once, so no tree has a cost; "
+        "--format text and newick give the tree that the search would start from"
+    )
+    error.salvage = dict.fromkeys(("text", "newick"), f"{tree}\n")
+    return error

@@ -11,7 +11,6 @@ import attrs
 from refimpl.context import Context
 from refimpl.errors import NoSolutionError, OutOfTimeError
 from refimpl.tree import Tree
-from refimpl_reconcile.fast.pricing import family_costs
 from refimpl_supertree.fast.allowed import is_cheap_to_prove
 from refimpl_supertree.fast.scoring import Scoring
 from refimpl_supertree.instance import Instance
@@ -123,13 +122,14 @@ def _priced(instance: Instance, tree: Tree, context: Context) -> Supertree | Non
     if instance.rules.is_linear and not instance.rules.forbids_duplication_or_loss:
         cost = instance.true_cost(Scoring(instance, shape_of(tree, instance.number_of)).cost())
         return Supertree(cost=cost, lower_bound=Fraction(0), tree=tree)
-    if instance.rules.dated:
-        from refimpl_supertree.fast.ranked import history_of, ranked_tree
+    from refimpl_supertree.fast.race import race_of, species_tree
+    from refimpl_supertree.fast.ranked import history_of
 
-        tree = ranked_tree(history_of(tree, instance.number_of), instance.species)
-    costs = list(family_costs(instance.against(tree), context))
-    total = sum((cost for cost in costs if cost is not None), Fraction(0))
-    return None if None in costs else Supertree(cost=total, lower_bound=Fraction(0), tree=tree)
+    tree = species_tree(instance, history_of(tree, instance.number_of))
+    priced, _ = race_of(instance, context).price(tree, None, context)
+    if priced is None or priced.impossible:
+        return None
+    return Supertree(cost=priced.cost, lower_bound=Fraction(0), tree=tree)
 
 
 def _top_clades(instance: Instance, tree: Tree) -> list[int]:

@@ -15,12 +15,19 @@ from refimpl.tree_tools import all_binary_trees, with_leaf_above
 from refimpl_reconcile.definition.least_cost import duplications_and_losses
 
 
-def cost(s: Tree, basis: Sequence[Tree], loss: Fraction, dup: Fraction) -> Fraction:
-    """The cost of S: that of embedding each basis tree, cut down to the species of S."""
+def cost(
+    s: Tree, basis: Sequence[Tree], loss: Fraction, dup: Fraction, losses: str = "root"
+) -> Fraction:
+    """The cost of S: that of embedding each basis tree, cut down to the species of S.
+
+    The supplement counts losses from the root of S; "lca" comes nearer to the paper's results.
+    """
     v = set(s.leaf_labels)
-    cut_down = [g.restricted(v) for g in basis if v.intersection(g.leaf_labels)]
-    counts = [duplications_and_losses(g, g.leaf_labels, s, "root") for g in cut_down]
-    return sum((dup * duplications + loss * losses for duplications, losses in counts), Fraction(0))
+    total = Fraction(0)
+    for g in (g.restricted(v) for g in basis if v.intersection(g.leaf_labels)):
+        duplications, lost = duplications_and_losses(g, g.leaf_labels, s, losses)
+        total += (dup * duplications + loss * lost) * g.weight
+    return total
 
 
 def initial_trees(species: Sequence[str]) -> Iterator[Tree]:
@@ -36,7 +43,7 @@ def extensions(s: Tree, species: Sequence[str]) -> Iterator[Tree]:
             yield from (with_leaf_above(s, edge, name) for edge in range(len(s)))
 
 
-def glue(basis: Sequence[Tree], loss: Fraction, dup: Fraction) -> Tree:
+def glue(basis: Sequence[Tree], loss: Fraction, dup: Fraction, losses: str = "root") -> Tree:
     """S′: the cheapest initial tree, extended in the cheapest way until it has every species.
 
     >>> from refimpl import read_trees
@@ -46,7 +53,7 @@ def glue(basis: Sequence[Tree], loss: Fraction, dup: Fraction) -> Tree:
     species = sorted({name for tree in basis for name in tree.leaf_labels})
 
     def cheapest(trees: Iterable[Tree]) -> Tree:
-        return min(trees, key=lambda tree: cost(tree, basis, loss, dup))
+        return min(trees, key=lambda tree: cost(tree, basis, loss, dup, losses))
 
     s = cheapest(initial_trees(species))
     while len(s.leaves) < len(species):

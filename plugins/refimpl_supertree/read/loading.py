@@ -24,6 +24,8 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
     options = SupertreeOptions.of(values)
     if options.basis and (options.save_basis or options.trace or options.clades):
         raise UsageError("with --basis no DP is run: drop --clades, --trace and --save-basis")
+    if options.basis and options.glue_score == "genes":
+        raise UsageError("--glue-score genes uses no basis trees: drop --basis")
     given = None if options.refine is None else _to_refine(options.refine, reader)
     families = load_families(inputs, options, reader, given)
     species = tuple(sorted(given.leaf_labels) if given else families.species())
@@ -55,6 +57,7 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
         trace=options.trace,
         listed=options.list or 0,
         saves_basis=options.save_basis is not None,
+        glue_score=options.glue_score,
         effort=options.effort or 1,
     )
 

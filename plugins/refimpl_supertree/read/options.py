@@ -42,6 +42,12 @@ class SupertreeOptions(GeneOptions):
     basis: Any = option(
         "glue these saved basis trees", reads=True, metavar="FILE", algorithms=("glue",)
     )
+    glue_score: str | None = option(
+        "score a partial tree on the basis trees, with losses from the root or from their own "
+        "roots (default: lca), or on the gene trees",
+        choices=("root", "lca", "genes"),
+        algorithms=("glue",),
+    )
     effort: int | None = option(
         "search N times as long (default: 1)", whole_number(1), metavar="N", algorithms=("search",)
     )

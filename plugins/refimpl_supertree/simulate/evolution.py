@@ -35,6 +35,7 @@ class Process:
     transfer: Schedule = (Fraction(0), Fraction(0))
     least_leaves: int = 1
     most_leaves: int = MAX_GENE_NODES // 4
+    least_species: int = 1
 
 
 class Evolution:
@@ -62,7 +63,7 @@ class Evolution:
             if rejected > MAX_REJECTED_IN_A_ROW:
                 raise NoSolutionError(
                     f"{MAX_REJECTED_IN_A_ROW:,} trees in a row missed the size filter; "
-                    "widen --min-leaves and --max-leaves"
+                    "widen --min-leaves, --min-species and --max-leaves"
                 )
             if family:
                 trees.append(family[0])
@@ -93,6 +94,8 @@ class Evolution:
                     level, branch = waiting.pop(), waiting.pop()
                     continue
                 if len(history) < 2 * process.least_leaves - 1:
+                    return None
+                if len(set(history) - {FORK}) < process.least_species:
                     return None
                 events = {"duplications": duplications, "losses": losses, "transfers": transfers}
                 return tree_in_order(history[::-1], species.names), events
@@ -168,6 +171,9 @@ class SimulationOptions(Options):
     trees: int = option("gene trees to make", whole_number(1), 100, metavar="N")
     min_leaves: int = option("keep no smaller gene tree", whole_number(1), 2, metavar="N")
     max_leaves: int | None = option("keep no larger gene tree", whole_number(1), metavar="N")
+    min_species: int = option(
+        "keep no gene tree with fewer species", whole_number(1), 1, metavar="N"
+    )
     save_species: str | None = option(
         "also write the species tree", writes="species", metavar="FILE"
     )
@@ -188,12 +194,15 @@ def _simulate(values: Mapping[str, Any], reader: Reader, context: Context) -> Js
     most = options.max_leaves or MAX_GENE_NODES
     if options.min_leaves > most:
         raise UsageError("--min-leaves is above --max-leaves")
+    if options.min_species > min(most, len(species.leaf_of)):
+        raise UsageError("--min-species is above --max-leaves, or the number of species")
     process = Process(
         options.dup_prob,
         options.loss_prob,
         options.transfer_prob,
         options.min_leaves,
         most,
+        options.min_species,
     )
     trees, events = Evolution(species, process).families(options.trees, random, context)
     events["leaves"] = sum(len(tree.leaves) for tree in trees)

@@ -24,13 +24,25 @@ from refimpl_supertree.simulate.evolution import Evolution, Process, made_specie
 
 _RARER_DUPLICATIONS = (Fraction(1, 10), Fraction(1, 100))
 _COSTS: dict[str, Any] = {"dup_cost": 3, "loss_cost": 2}
-_ALGORITHMS = {"ed-dp": ed_dp.ALGORITHM, "glue": glue.ALGORITHM, "search": search.ALGORITHM}
+_ALGORITHMS = {
+    "ed-dp": (ed_dp.ALGORITHM, None),
+    "glue": (glue.ALGORITHM, "lca"),
+    "glue-root": (glue.ALGORITHM, "root"),
+    "glue-genes": (glue.ALGORITHM, "genes"),
+    "search": (search.ALGORITHM, None),
+}
 
 # The shape and leaves of the species tree, the number of gene trees, and how they evolve.
+# Of 169 species, one family in a million keeps 120, so there the lower limit is on the leaves.
 SETTINGS = {
-    "balanced64": ("balanced", 64, 1000, Process(least_leaves=32, most_leaves=96)),
-    "balanced128": ("balanced", 128, 1000, Process(least_leaves=64, most_leaves=192)),
-    "random40": ("random", 40, 1000, Process(_RARER_DUPLICATIONS, least_leaves=30, most_leaves=60)),
+    "balanced64": ("balanced", 64, 1000, Process(least_species=32, most_leaves=96)),
+    "balanced128": ("balanced", 128, 1000, Process(least_species=64, most_leaves=192)),
+    "random40": (
+        "random",
+        40,
+        1000,
+        Process(_RARER_DUPLICATIONS, least_species=30, most_leaves=60),
+    ),
     "random169": (
         "random",
         169,
@@ -60,10 +72,10 @@ class ExperimentOptions(Options):
     )
 
 
-def _trial(trees: int | None, task: tuple[str, int], context: Context) -> Json | None:
+def _trial(trees: int | None, task: tuple[str, int, int], context: Context) -> Json | None:
     """None if the time limit cuts it: a cut search would be miscounted as a miss."""
     shape, leaves, count, process = SETTINGS[task[0]]
-    random = context.random(*task)
+    random = context.random(*task[:2])
     truth = made_species_tree(leaves, shape, random)
     try:
         evolution = Evolution(SpeciesTree(truth, sliced=True), process)
@@ -77,12 +89,13 @@ def _trial(trees: int | None, task: tuple[str, int], context: Context) -> Json |
         "repeat": task[1],
         "true_cost": cost_to_json(refimpl.run("reconcile", genes, species=truth, **_COSTS).cost),
         "mean_leaves": sum(len(tree.leaves) for tree in genes) / len(genes),
+        "mean_species": sum(len(set(tree.leaf_labels)) for tree in genes) / len(genes),
         "mean_duplications": events["duplications"] / len(genes),
         "mean_losses": events["losses"] / len(genes),
     }
-    for name, algorithm in _ALGORITHMS.items():
+    for name, (algorithm, score) in _ALGORITHMS.items():
         try:
-            found = algorithm.solve(instance, context)
+            found = algorithm.solve(attrs.evolve(instance, glue_score=score), context)
         except NoSolutionError:
             trial[name] = None
             continue
@@ -93,7 +106,12 @@ def _trial(trees: int | None, task: tuple[str, int], context: Context) -> Json |
 
 def _run(values: Mapping[str, Any], reader: Reader, context: Context) -> Json:
     options = ExperimentOptions.of(values)
-    tasks = [(name, n + 1) for name in options.settings for n in range(options.repeats)]
+    # The filter is part of a task, so that a journal's runs under another are not taken for these.
+    tasks = [
+        (name, repeat + 1, SETTINGS[name][3].least_species)
+        for name in options.settings
+        for repeat in range(options.repeats)
+    ]
     trials = [trial for trial in context.map(_trial, options.trees, tasks, "runs") if trial]
     if len(trials) < len(tasks):
         context.notice(f"only {len(trials)} of {len(tasks)} runs were finished")

@@ -19,7 +19,7 @@ from refimpl_supertree.solution import BasisTable, Supertree, Support
 def to_json(instance: Instance, found: Supertree) -> Json:
     record: Json = {
         "tree": str(found.tree),
-        **found.totals,
+        **(found.totals or _uncounted(instance, found)),
         "model": instance.rules.model,
         "tree_with_support": str(with_support(found)),
         "support": [
@@ -61,6 +61,11 @@ def to_json(instance: Instance, found: Supertree) -> Json:
                 for tree, cost in _basis_trees(instance, found.table)
             ]
     return record
+
+
+def _uncounted(instance: Instance, found: Supertree) -> Json:
+    keys = instance.against(found.tree).events.json_keys
+    return {key: None for key in keys if key != "speciations"}
 
 
 def support_label(support: Support) -> str:
@@ -179,6 +184,6 @@ def write_basis(instance: Instance, table: BasisTable | None) -> str:
     from refimpl_supertree.read.clade_files import BASIS_HEADER, BASIS_VERSION
 
     if table is None:
-        raise UsageError("basis trees come from --algorithm ed-dp, or glue without --basis")
+        raise UsageError("basis trees come from --algorithm ed-dp, or glue with --save-basis")
     lines = [f"[c={cost}] {tree}\n" for tree, cost in _basis_trees(instance, table)]
     return "".join([f"{BASIS_HEADER} {BASIS_VERSION}\n", *lines])

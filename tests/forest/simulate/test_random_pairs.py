@@ -7,7 +7,7 @@ from forest.spr_oracle import neighbours, nested
 from refimpl.context import Context
 from refimpl_forest import maf
 from refimpl_forest.problem import PROBLEM
-from refimpl_forest.simulate.random_pairs import random_pair
+from refimpl_forest.simulate.random_pairs import moved, random_pair
 from support import cli, solve_case
 
 
@@ -42,3 +42,22 @@ def test_experiment():
     run = cli("experiment", "maf", "--leaves", 10, "--max-moves", 2)
     assert all(title in run.out for title in ("table 5-2", "table 5-3", "figure 5-1"))
     assert "0 of 25 pairs" in cli("experiment", "maf", "--time-limit", 0).err
+
+
+def test_every_move_is_drawn_and_all_moves_are_made():
+    (tree,) = refimpl.read_trees("(((a,b),c),(d,e));")
+    drawn = {nested(moved(tree, 1, Random(seed), Context())) for seed in range(400)}
+    assert drawn == neighbours(nested(tree)) - {nested(tree)}
+    distances = [maf(random_pair(200, 5, Random(seed), Context())).cost for seed in range(5)]
+    assert max(distances) == 5 and min(distances) >= 4
+
+
+def test_the_experiment_reports_what_each_algorithm_did():
+    record = refimpl.experiment("maf", leaves=30, max_moves=6, seed=2)
+    pair = random_pair(30, 6, Context(2).random("maf", 6), Context())
+    assert record["pairs"][6]["distance"] == maf(pair).cost
+    for name in ("whidden", "fpt227"):
+        own = maf(pair, algorithm=name).solution.search
+        assert (record["pairs"][6][name]["nodes"], record["pairs"][6][name]["cases"]) == own
+        for row in (row for row in record["cases"] if row["algorithm"] == name):
+            assert row["fired"] == sum(each[name]["cases"][row["case"]] for each in record["pairs"])

@@ -1,18 +1,21 @@
+from fractions import Fraction
 from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from refimpl.context import Context
 from refimpl.tree_tools import random_tree, species_names, with_leaf_above
+from refimpl_reconcile import reconcile
 from refimpl_supertree import supertree
-from refimpl_supertree.fast import rooted_search
-from refimpl_supertree.fast.genes import Genes
+from refimpl_supertree.fast import ed_dp, rooted_search, search, windows
+from refimpl_supertree.fast.genes import Genes, first_genes
 from refimpl_supertree.fast.insertion import GrowingTree, entries_by_species
-from refimpl_supertree.fast.ranked import history_of, neighbours, ranked_tree
 from refimpl_supertree.fast.regraft import Landscape, Position
+from refimpl_supertree.fast.scoring import Scoring
 from refimpl_supertree.problem import PROBLEM
-from refimpl_supertree.shapes import regrafted, shape_of, tree_of
+from refimpl_supertree.shapes import clades_of, regrafted, shape_of, tree_of
 from supertree.cases import conventions, costs, families, literal_cost, seeds
 from support import checked, solve_case
 
@@ -93,19 +96,10 @@ def test_constraints_hold_and_the_optimum_respects_them(random, losses, settled)
         assert checked(supertree(genes, **options)).cost == least
 
 
-def test_search_outlives_a_limit_of_ed_dp():
-    genes = f"[&R]({','.join(species_names(14))}); ((a,b),c); ((a,c),b);"
+def test_search_outlives_a_limit_of_ed_dp(monkeypatch):
+    monkeypatch.setattr(ed_dp, "MAX_SPECIES_FOR_ALL_BY_ROWS", 7)
+    genes = f"[&R]({','.join(species_names(8))}); ((a,b),c); ((a,c),b);"
     assert checked(supertree(genes, clades="all")).cost > 0
-
-
-@given(seeds, st.booleans())
-def test_neighbours_in_time_are_ranked_trees(random, far):
-    names = species_names(6)
-    history = history_of(random_tree(names, random), {name: n for n, name in enumerate(names)})
-    for other in neighbours(history, far):
-        tree = ranked_tree(other, names)
-        assert sorted(tree.leaf_labels) == names
-        assert all(tree.length(node) > 0 for node in range(tree.root))
 
 
 @pytest.mark.parametrize("options", [{}, {"rooting": "all"}, {"model": "dtl"}])
@@ -118,3 +112,47 @@ def test_a_search_with_no_time_still_gives_a_tree(options):
 def test_the_same_tree_for_any_number_of_jobs():
     genes = families(Random(2), 17, count=12, leaves=12)
     assert supertree(genes).to_json() == supertree(genes, jobs=2).to_json()
+
+
+@settings(max_examples=25)
+@given(seeds, conventions)
+def test_a_window_on_all_species_is_the_optimum_and_a_narrow_one_does_no_harm(random, losses):
+    best = supertree(families(random, 7), **costs(random, losses))
+    instance, genes = best.instance, first_genes(best.instance)
+    shape = shape_of(random_tree(instance.species, random), instance.number_of)
+
+    def cost(shape):
+        return literal_cost(instance, tree_of(shape, instance.species))
+
+    assert cost(windows.rejoined(instance, genes, shape, random, Context())) == best.cost
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(windows, "WIDTH", 3)
+        found = windows.rejoined(instance, genes, shape, random, Context())
+    assert cost(found) <= cost(shape) and len(set(clades_of(found)) - set(clades_of(shape))) <= 1
+
+
+def test_descents_on_samples_reach_the_optimum(monkeypatch):
+    genes = families(Random(5), 11, count=36, leaves=9)
+    least = supertree(genes).cost
+    for name in ("MAX_SPECIES_FOR_PROOF", "SPLITS_FOR_SAMPLING", "LEAST_SAMPLE"):
+        monkeypatch.setattr(rooted_search, name, 0)
+    monkeypatch.setattr(rooted_search, "AGREEING_RESTARTS", 4)
+    monkeypatch.setattr(rooted_search, "_is_fresh", lambda number: False)
+    monkeypatch.setattr(windows, "WIDTH", 5)
+    seen = []
+    context = Context(on_progress=seen.append)
+    found = search.solve(supertree(genes, algorithm="glue").instance, context)
+    assert found.cost == least and any("samples" in line for line in seen)
+
+
+@given(seeds, conventions)
+def test_pooled_families_have_the_cost_and_the_totals_of_reconcile(random, losses):
+    genes = [*families(random, 5, settled=False), *families(random, 5, leaves=7)]
+    options = {**costs(random, losses), "rooting": random.choice(["auto", "all"])}
+    instance = supertree(genes, algorithm="glue", **options).instance
+    tree = random_tree(instance.species, random).topology()
+    shape, own = shape_of(tree, instance.number_of), reconcile(genes, tree, **options).to_json()
+    scoring = Scoring(instance, shape)
+    assert instance.true_cost(scoring.cost()) == Fraction(own["cost"])
+    assert Position(Landscape(instance, scoring.genes()), shape).cost == scoring.cost()
+    assert scoring.counts(Context()) == (own["duplications"], own["losses"])

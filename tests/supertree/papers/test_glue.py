@@ -1,31 +1,51 @@
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 
-from refimpl import read_trees
+from refimpl import RefimplError, read_trees
 from refimpl_supertree import supertree
 from refimpl_supertree.papers.glue import cost, extensions, glue, initial_trees
 from supertree.cases import families, seeds
 from support import checked
 
+COSTS = {"dup_cost": 3, "loss_cost": 2}
 
-@settings(max_examples=10)
+
+@pytest.mark.parametrize(
+    ("score", "losses"), [("root", "root"), ("lca", "lca"), ("genes", "root"), ("genes", "lca")]
+)
+@settings(max_examples=6)
 @given(seeds)
-def test_the_fast_version_follows_the_supplement(random):
-    result = checked(supertree(families(random, 5), algorithm="glue", dup_cost=3, loss_cost=2))
-    basis, names = read_trees(result.render("basis")), result.instance.species
+def test_the_fast_version_follows_the_supplement(score, losses, random):
+    genes = families(random, 5)
+    options = {"glue_score": score, "losses": losses if score == "genes" else "root", **COSTS}
+    result = checked(supertree(genes, **options))
+    trees = genes if score == "genes" else read_trees(result.render("basis"))
+    prices, names = (trees, Fraction(2), Fraction(3), losses), result.instance.species
 
-    def cheapest(trees):
+    def cheapest(candidates):
         """The supplement leaves ties open, so all of them are followed."""
-        priced = {tree.topology(): cost(tree, basis, Fraction(2), Fraction(3)) for tree in trees}
+        priced = {tree.topology(): cost(tree, *prices) for tree in candidates}
         return [tree for tree, price in priced.items() if price == min(priced.values())]
 
     reached = cheapest(initial_trees(names))
     for _ in range(2):
         reached = [grown for tree in reached for grown in cheapest(extensions(tree, names))]
-    assert result.solution.tree in reached
-    assert glue(basis, Fraction(2), Fraction(3)).topology() in reached
-    again = supertree(
-        result.instance.families.trees, basis=result.render("basis"), dup_cost=3, loss_cost=2
-    )
-    assert (again.algorithm, again.solution.tree) == ("glue", result.solution.tree)
+    assert result.algorithm == "glue" and result.solution.tree in reached
+    assert glue(*prices).topology() in reached
+    if score != "genes":
+        again = supertree(genes, basis=result.render("basis"), **options)
+        assert again.solution.tree == result.solution.tree
+
+
+@given(seeds)
+def test_the_default_score_is_lca(random):
+    genes = families(random, 7)
+    found = supertree(genes, algorithm="glue", **COSTS)
+    assert found.to_json() == supertree(genes, glue_score="lca", **COSTS).to_json()
+
+
+def test_the_genes_need_no_basis_trees():
+    with pytest.raises(RefimplError, match="drop --basis"):
+        supertree("(a,b);", basis="(a,b);", glue_score="genes")

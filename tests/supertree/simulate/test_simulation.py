@@ -1,11 +1,21 @@
+import math
 import re
+from collections import Counter
+from random import Random
 
 import pytest
 
 import refimpl
 from refimpl import RefimplError, read_trees
+from refimpl.context import Context
+from refimpl.errors import NoSolutionError
+from refimpl.plugin import Algorithm
 from refimpl_reconcile import reconcile
-from refimpl_supertree import supertree
+from refimpl_reconcile.instance import SpeciesTree
+from refimpl_supertree import simulate_gene_trees, supertree
+from refimpl_supertree.simulate import experiment
+from refimpl_supertree.simulate.evolution import Evolution, Process, made_species_tree
+from refimpl_supertree.solution import Supertree
 from support import ROOT, cli
 
 
@@ -46,10 +56,81 @@ def test_an_impossible_filter_ends():
         refimpl.simulate("supertree", leaves=2, dup_prob=0, min_leaves=3)
 
 
-def test_the_experiment_reports_each_algorithm():
-    record = refimpl.experiment("supertree", settings="random40", repeats=1, trees=15)
-    assert [row["algorithm"] for row in record["summary"]] == ["ed-dp", "glue", "search"]
-    assert record["trials"][0]["search"]["cost"] <= record["trials"][0]["true_cost"]
+def test_each_probability_is_linear_in_the_slice():
+    # One lineage, duplicating with probability p, leaves a tube as (1 - p)/(1 - 2p) lineages.
+    tube = {"species": "((((a))));", "trees": 3000, "min_leaves": 1}
+    expected = math.prod((1 - p) / (1 - 2 * p) for p in (0.2, 0.15, 0.1, 0.05, 0))
+    leaves = simulate_gene_trees(dup_prob="0.2:0", **tube)["means"]["leaves"]
+    assert leaves == pytest.approx(expected, rel=0.05)
+
+
+def test_the_schedule_of_losses_is_linear_and_either_side_is_lost():
+    options = {"species": "(((a,b),c),d);", "trees": 3000, "min_leaves": 1, "dup_prob": 0}
+    record = simulate_gene_trees(loss_prob="0.6:0.2", **options)
+    found = Counter(name for tree in read_trees(record["gene_trees"]) for name in tree.leaf_labels)
+    top, middle, low = (1 - (1 - (1 - q) ** 2) / 2 for q in (0.6, 0.4, 0.2))
+    expected = {"d": top, "c": top * middle, "a": top * middle * low, "b": top * middle * low}
+    assert {name: n / 3000 for name, n in found.items()} == pytest.approx(expected, abs=0.03)
+
+
+def test_a_transfer_goes_to_any_other_tube_of_the_slice():
+    options = {"species": "((a:1,b:1):1,c:2);", "trees": 3000, "dup_prob": 0, "loss_prob": 0}
+    record = simulate_gene_trees(transfer_prob="0:0.1", **options)
+    trees = read_trees(record["gene_trees"])
+    pairs = Counter(
+        "".join(sorted(tree.labels[n] for n in below)) for tree in trees for below in tree.children
+    )
+    assert pairs["aa"] == pairs["bb"] == pairs["cc"] == 0
+    assert pairs["ac"] == pytest.approx(pairs["bc"], rel=0.25) and pairs["ac"] > 200
+    assert record["means"]["transfers"] == pytest.approx(3 * 0.1 / 0.8, abs=0.05)
+
+
+def test_the_least_number_of_species():
+    def spans(**options):
+        trees = read_trees(simulate_gene_trees(leaves=8, trees=60, **options)["gene_trees"])
+        return min(len(set(t.leaf_labels)) for t in trees), max(len(t.leaves) for t in trees)
+
+    assert spans(min_species=5, max_leaves=9) == (5, 9)
+    assert spans(min_leaves=5)[0] < 5
+    with pytest.raises(RefimplError, match="--min-species"):
+        spans(min_species=9)
+
+
+def test_the_families_have_the_papers_sizes():
+    shape, leaves, _, process = experiment.SETTINGS["balanced64"]
+    species = SpeciesTree(made_species_tree(leaves, shape, Random(0)), True)
+    trees, events = Evolution(species, process).families(120, Random(0), Context())
+    assert sum(len(tree.leaves) for tree in trees) / 120 == pytest.approx(70, rel=0.08)
+    assert sum(len(set(tree.leaf_labels)) for tree in trees) / 120 == pytest.approx(39, rel=0.08)
+    assert events["duplications"] / 120 == pytest.approx(16, rel=0.15)
+
+
+def test_the_experiment_counts_the_trees_that_are_true_and_those_that_are_not(monkeypatch):
+    def fixed(text):
+        def solve(instance, context):
+            if text is None:
+                raise NoSolutionError("none")
+            cost = reconcile(instance.families.trees, text, dup_cost=3, loss_cost=2).cost
+            return Supertree(cost=cost, lower_bound=0, tree=read_trees(text)[0])
+
+        return Algorithm(solve, "", False, ""), None
+
+    answers = {"true": "((s1,s2),(s3,s4));", "false": "((s1,s3),(s2,s4));", "none": None}
+    monkeypatch.setitem(experiment.SETTINGS, "small", ("balanced", 4, 20, Process(least_species=3)))
+    real = refimpl.experiment("supertree", settings="small", repeats=1)
+    assert [row["algorithm"] for row in real["summary"]] == [
+        *("ed-dp", "glue", "glue-root", "glue-genes", "search")
+    ]
+    assert real["trials"][0]["search"]["cost"] <= real["trials"][0]["true_cost"]
+    monkeypatch.setattr(experiment, "_ALGORITHMS", {k: fixed(t) for k, t in answers.items()})
+    record = refimpl.experiment("supertree", settings="small", repeats=3)
+    keys = ("runs", "gave_a_tree", "true_tree", "above_true_cost", "missed_clades")
+    assert [[row[key] for key in keys] for row in record["summary"]] == [
+        [3, 3, 3, 0, 0],
+        [3, 3, 0, 3, 6],
+        [3, 0, 0, 0, 0],
+    ]
+    assert len({trial["true_cost"] for trial in record["trials"]}) > 1
 
 
 def test_basis_trees_are_saved_even_without_a_tree(tmp_path):
