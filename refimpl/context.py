@@ -71,7 +71,7 @@ class Context:
         return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
 
     def expired(self) -> bool:
-        """Whether the time limit has passed or the user has pressed Ctrl-C."""
+        """Whether the time limit has passed or Ctrl-C or SIGTERM has come."""
         return self.seconds_left() == 0.0
 
     def check_time(self) -> None:
@@ -128,18 +128,27 @@ class Context:
         The function stands at the top of a module and returns plain JSON data (lists, not
         tuples), because its results may cross processes and be stored for resuming.
         """
-        results: dict[int, Value] = {}
+        results = dict(self.each(function, shared, items, label))
+        return [results[position] for position in range(len(items))]
+
+    def each(
+        self,
+        function: Callable[[Shared, Item, Context], Value],
+        shared: Shared,
+        items: Sequence[Item],
+        label: str,
+    ) -> Iterator[tuple[int, Value]]:
+        """Like `map`, but the position and result of each item as it is finished, in any order."""
+        count = 0
         runner, self.runner = self.runner, Runner()  # a batch inside an item stays with that item
         try:
             self.progress(f"{label}: 0 of {len(items)}")
-            for position, value in runner.finished(
-                Batch(function, shared, items), range(len(items)), self
-            ):
-                results[position] = value
-                self.progress(f"{label}: {len(results)} of {len(items)}")
+            for pair in runner.finished(Batch(function, shared, items), range(len(items)), self):
+                count += 1
+                self.progress(f"{label}: {count} of {len(items)}")
+                yield pair
         except OutOfTimeError as error:
-            done = f"{len(results)} of {len(items)} {label} were done, which --resume FILE keeps"
-            raise OutOfTimeError(f"{error.cause}; {done}" if results else error.cause) from None
+            done = f"{count} of {len(items)} {label} were done, which --resume FILE keeps"
+            raise OutOfTimeError(f"{error.cause}; {done}" if count else error.cause) from None
         finally:
             self.runner = runner
-        return [results[position] for position in range(len(items))]

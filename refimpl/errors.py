@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
+from typing import Any
 
 
 class RefimplError(Exception):
@@ -70,7 +71,15 @@ class InfeasibleError(NoSolutionError):
     """It is proven that the instance has no solution at all."""
 
 
-class OutOfTimeError(NoSolutionError):
+class CutShortError(NoSolutionError):
+    """The run ended before it had a whole solution."""
+
+    kind = "cut-short"
+    partial: Any = None
+    """The `Solution` for the items that were finished, if the problem keeps those."""
+
+
+class OutOfTimeError(CutShortError):
     """The time limit or an interrupt came before any solution."""
 
     kind = "out-of-time"
@@ -113,3 +122,14 @@ def listing(names: Iterable[object], limit: int = 10) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - limit} more" if len(texts) > limit else ""
     return ", ".join(texts[:limit]) + more
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Increasing numbers, all of them, as in "2, 5-9"."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

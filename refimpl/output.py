@@ -26,17 +26,26 @@ def long_integers() -> Iterator[None]:
 
 def write_json(record: dict[str, Any]) -> str:
     """One object, a top-level key a line, and an item a line in lists of records."""
+    return "".join(json_parts(record))
+
+
+def json_parts(record: dict[str, Any]) -> Iterator[str]:
+    """The same, piece by piece. An iterator of records stands for a list."""
     import json
 
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
-
-    def value_text(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], (dict, list)):
-            return "[\n" + ",\n".join(f"    {encode(item)}" for item in value) + "\n  ]"
-        return encode(value)
-
-    members = (f"  {encode(key)}: {value_text(value)}" for key, value in record.items())
-    return "{\n" + ",\n".join(members) + "\n}\n"
+    yield "{\n"
+    for number, (key, value) in enumerate(record.items()):
+        yield ",\n" * bool(number) + f"  {encode(key)}: "
+        if isinstance(value, Iterator) or (
+            isinstance(value, list) and value and isinstance(value[0], (dict, list))
+        ):
+            yield "["
+            yield from (f"{',' * bool(n)}\n    {encode(item)}" for n, item in enumerate(value))
+            yield "\n  ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"
 
 
 def write_tsv(rows: Iterable[Sequence[object]]) -> str:

@@ -138,6 +138,14 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
     def write(self, instance: InstanceT, solution: SolutionT, format: str) -> str:
         """The solution in one of `formats`."""
 
+    def parts(self, instance: InstanceT, solution: SolutionT, format: str) -> Iterable[str]:
+        """The text of `write`, piece by piece, so that a long one need not be held whole."""
+        return [self.write(instance, solution, format)]
+
+    def lazy_json(self, instance: InstanceT, solution: SolutionT) -> Json:
+        """That of `to_json`, for writing it: an iterator may stand for a long list of records."""
+        return self.to_json(instance, solution)
+
     def illustrate(self, instance: InstanceT, solution: SolutionT) -> Illustration | None:
         """The figures and tables for `--format svg` and `html`; without them, the text is shown."""
         return None
@@ -157,6 +165,10 @@ class Problem(ABC, Generic[InstanceT, SolutionT]):
 
         `check` asks for this when those that were given are no instance.
         """
+        return None
+
+    def answered_part(self, instance: InstanceT, answer: Json) -> InstanceT | None:
+        """If the answer says that its run was cut short, the instance of what was finished."""
         return None
 
     @abstractmethod

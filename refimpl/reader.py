@@ -61,6 +61,8 @@ class Reader:
         self.files: dict[str, Source] = {}
         """The texts that were read, by path."""
         self._archives: dict[str, list[Source | RefimplError]] = {}
+        self.is_frugal = False
+        """Whether the instance is only solved and written, so that it may be kept packed."""
         self.watched: list[str] = []
         """The files that a plugin may read for itself."""
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from os.path import basename
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 
@@ -34,8 +34,11 @@ def looks_unrooted(tree: Tree) -> bool:
     return tree.rooted is None and tree.parents.count(tree.root) == 3
 
 
-def distinct_names(trees: Sequence[Tree]) -> list[str] | None:
-    """The trees' own names, or else those of their files, if either tell them apart."""
+def distinct_names(trees: Sequence[Any]) -> list[str] | None:
+    """The trees' own names, or else those of their files, if either tell them apart.
+
+    Only the `name` and `place` of a tree are read.
+    """
     paths = [tree.place.rpartition(":")[0] for tree in trees]
     for names in ([tree.name for tree in trees], list(map(basename, paths)), paths):
         if all(names) and len(set(names)) == len(names) and "<text>" not in names:
@@ -43,23 +46,27 @@ def distinct_names(trees: Sequence[Tree]) -> list[str] | None:
     return None
 
 
-def doubt_about_support(trees: Sequence[Tree], threshold: Fraction) -> str:
+def doubt_about_support(trees: Iterable[Tree], threshold: Fraction) -> str:
     """Why --min-support may do other than the user thinks; "" if nothing suggests so."""
     highest = [
-        max((s for s in map(tree.support, range(tree.root)) if s is not None), default=None)
+        (
+            max((s for s in map(tree.support, range(tree.root)) if s is not None), default=None),
+            tree.place,
+            len(tree.leaves),
+        )
         for tree in trees
     ]
-    given = [support for support in highest if support is not None]
+    given = [support for support, _, _ in highest if support is not None]
     if given and max(given) < threshold:
         limit, most = decimal_text(threshold), decimal_text(max(given))
         return f"--min-support {limit} is above every support; the highest is {most}"
-    shares = [tree.place for tree, most in zip(trees, highest) if most and most <= 1 < threshold]
+    shares = [place for most, place, _ in highest if most and most <= 1 < threshold]
     if shares:
         return f"--min-support is above 1, but no support is in {listing(dict.fromkeys(shares))}"
     bare = [
-        tree.place or "a tree"
-        for tree, support in zip(trees, highest)
-        if support is None and (not given or len(tree.leaves) > 3)
+        place or "a tree"
+        for support, place, leaves in highest
+        if support is None and (not given or leaves > 3)
     ]
     return f"--min-support finds no support value in {listing(dict.fromkeys(bare))}" if bare else ""
 

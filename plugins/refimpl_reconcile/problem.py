@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from refimpl.options import Option
@@ -18,6 +19,18 @@ if TYPE_CHECKING:
     from refimpl_reconcile.instance import Instance
     from refimpl_reconcile.solution import Reconciliation
 
+_WRITERS = {
+    "text": "tables:write_text",
+    "tsv": "tables:write_totals",
+    "events": "tables:write_events",
+    "transfers": "tables:write_routes",
+    "orthologs": "homology:write_orthologs",
+    "groups": "homology:write_groups",
+    "copies": "homology:write_copies",
+    "nhx": "nhx:write_nhx",
+    "recphyloxml": "recphyloxml:write_recphyloxml",
+}
+
 
 class Reconcile(ModelProblem["Instance", "Reconciliation"]):
     summary = "the least-cost history of each gene tree inside a species tree"
@@ -25,17 +38,7 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
         "refimpl run reconcile examples/genes.nwk --species examples/species.nwk --species-sep _"
     )
     inputs = "gene trees: files, folders, or - for standard input"
-    formats = (
-        "text",
-        "tsv",
-        "events",
-        "transfers",
-        "orthologs",
-        "groups",
-        "copies",
-        "nhx",
-        "recphyloxml",
-    )
+    formats = tuple(_WRITERS)
 
     @property
     def options(self) -> tuple[Option, ...]:  # type: ignore[override]
@@ -54,29 +57,27 @@ class Reconcile(ModelProblem["Instance", "Reconciliation"]):
         )
 
     def to_json(self, instance: Instance, solution: Reconciliation) -> Json:
+        record = self.lazy_json(instance, solution)
+        return {**record, "families": list(record["families"])}
+
+    def lazy_json(self, instance: Instance, solution: Reconciliation) -> Json:
         from refimpl_reconcile.write.json_form import to_json
 
         return to_json(instance, solution)
 
     def write(self, instance: Instance, solution: Reconciliation, format: str) -> str:
-        from refimpl_reconcile.write import tables as writers
-        from refimpl_reconcile.write.nhx import write_nhx
+        return "".join(self.parts(instance, solution, format))
 
-        if format == "recphyloxml":
-            from refimpl_reconcile.write.recphyloxml import write_recphyloxml
+    def parts(self, instance: Instance, solution: Reconciliation, format: str) -> Iterator[str]:
+        module, function = _WRITERS[format].split(":")
+        writer = getattr(import_module(f"refimpl_reconcile.write.{module}"), function)
+        parts: Iterator[str] = writer(instance, solution)
+        return parts
 
-            return write_recphyloxml(instance, solution)
-        if format in ("orthologs", "groups", "copies"):
-            from refimpl_reconcile.write import homology
+    def answered_part(self, instance: Instance, answer: Json) -> Instance | None:
+        from refimpl_reconcile.definition.checker import answered_part
 
-            return "".join(getattr(homology, f"write_{format}")(instance, solution))
-        return {
-            "text": writers.write_text,
-            "tsv": writers.write_totals,
-            "events": writers.write_events,
-            "transfers": writers.write_routes,
-            "nhx": write_nhx,
-        }[format](instance, solution)
+        return answered_part(instance, answer)
 
     def read_answer(self, instance: Instance, source: Source) -> Json:
         return self.read_answers(instance, [source])

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from refimpl import __version__
-from refimpl.cli.console import Console
+from refimpl.cli.console import Console, handling
 from refimpl.errors import RefimplError, UsageError, suggestion
 
 # The module and function of each command, its arguments, and what it does.
@@ -27,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     console = Console()
     try:
-        return _dispatch(list(sys.argv[1:] if argv is None else argv), console)
+        with handling({signal.SIGTERM: signal.default_int_handler}):
+            return _dispatch(list(sys.argv[1:] if argv is None else argv), console)
     except RefimplError as error:
         console.error(str(error))
         return error.exit_status
@@ -37,10 +38,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         console.error("interrupted")
         return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough; keep Python from flushing again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except SystemExit as stop:  # argparse, after printing help
         return int(stop.code or 0)
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import shutil
+import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import IO, TYPE_CHECKING
 
 from refimpl.errors import UsageError
 
@@ -24,26 +24,29 @@ _PROGRESS_INTERVAL = 0.1
 class Console:
     def __init__(self) -> None:
         self._next_progress = time.monotonic() + _PROGRESS_DELAY
-        self._on_terminal = sys.stderr.isatty()
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
         self._progress_shown = False
 
-    def write(self, text: str, path: str | None = None) -> None:
+    def write(self, text: str | Iterable[str], path: str | None = None) -> None:
         """Write a result, always as UTF-8, to a file or to standard output."""
+        from refimpl.formats.files import blocks_of, write_file
+
         self._clear_progress()
         if path not in (None, "-"):
-            from refimpl.formats.files import write_file
-
             write_file(str(path), text)
-        elif hasattr(sys.stdout, "buffer"):
-            try:
-                sys.stdout.buffer.write(text.encode("utf-8", "backslashreplace"))
-                sys.stdout.buffer.flush()
-            except BrokenPipeError:
-                raise
-            except OSError as error:
-                raise UsageError(f"cannot be written ({error.strerror})", "<stdout>") from None
+        elif sys.stdout is None:
+            raise UsageError("cannot be written (it is closed)", "<stdout>")
+        elif not hasattr(sys.stdout, "buffer"):
+            sys.stdout.writelines(text)
         else:
-            sys.stdout.write(text)
+            try:
+                sys.stdout.buffer.writelines(blocks_of(text))
+                sys.stdout.buffer.flush()
+            except OSError as error:
+                _abandon(sys.stdout)
+                # A reader such as `head` has had enough; the command keeps its own status.
+                if not isinstance(error, BrokenPipeError):
+                    raise UsageError(f"cannot be written ({error.strerror})", "<stdout>") from None
 
     def notice(self, message: str) -> None:
         self._say(f"notice: {message}")
@@ -55,29 +58,27 @@ class Console:
         if self._on_terminal and time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_INTERVAL
             self._progress_shown = True
+            import shutil
+
             width = shutil.get_terminal_size().columns - 1
-            print(f"\r\x1b[K{message[:width]}", end="", file=sys.stderr, flush=True)
+            _tell(f"\r\x1b[K{message[:width]}")
 
     @contextlib.contextmanager
     def attending(self, context: Context) -> Iterator[None]:
-        """Watch over long work: take Ctrl-C gently, and on CPython say once that PyPy is faster."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        handlers = {signal.SIGINT: _gentle_interrupt(context)}
+        """Watch over long work: take signals gently, and on CPython say that PyPy is faster."""
+        interrupt = _gentle_interrupt(context)
+        handlers = {signal.SIGINT: interrupt, signal.SIGTERM: interrupt}
         hints = sys.implementation.name == "cpython" and hasattr(signal, "setitimer")
-        if hints:
+        if hints := hints and _is_main_thread():
             handlers[signal.SIGALRM] = lambda *_: self._hint()
-        previous = {number: signal.signal(number, handler) for number, handler in handlers.items()}
-        if hints:
-            signal.setitimer(signal.ITIMER_REAL, LONG_JOB_SECONDS)
-        try:
-            yield
-        finally:
+        with handling(handlers):
             if hints:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-            for number, handler in previous.items():
-                signal.signal(number, handler)
+                signal.setitimer(signal.ITIMER_REAL, LONG_JOB_SECONDS)
+            try:
+                yield
+            finally:
+                if hints:
+                    signal.setitimer(signal.ITIMER_REAL, 0)
 
     def _hint(self) -> None:
         with contextlib.suppress(RuntimeError):  # the signal may land in the middle of a write
@@ -85,23 +86,55 @@ class Console:
 
     def _say(self, message: str) -> None:
         self._clear_progress()
-        print(f"refimpl: {message}", file=sys.stderr, flush=True)
+        _tell(f"refimpl: {message}\n")
 
     def _clear_progress(self) -> None:
         if self._progress_shown:
             self._progress_shown = False
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            _tell("\r\x1b[K")
 
 
 def _gentle_interrupt(context: Context) -> Callable[..., None]:
-    """The first Ctrl-C asks for the best answer so far; a later one stops at once."""
+    """SIGTERM and the first Ctrl-C ask for the best answer so far; a later Ctrl-C stops at once."""
     first_at = 0.0
 
-    def interrupt(*_: object) -> None:
+    def interrupt(number: int, frame: object) -> None:
         nonlocal first_at
         if not context.interrupted:
             context.interrupted, first_at = True, time.monotonic()
-        elif time.monotonic() - first_at > 0.2:  # `timeout` sends its signal twice
+        elif number == signal.SIGINT and time.monotonic() - first_at > 0.2:  # `timeout` sends two
             raise KeyboardInterrupt
 
     return interrupt
+
+
+@contextlib.contextmanager
+def handling(handlers: Mapping[signal.Signals, Callable[..., object]]) -> Iterator[None]:
+    """Only the main thread may set them."""
+    own = handlers if _is_main_thread() else {}
+    previous = {number: signal.signal(number, handler) for number, handler in own.items()}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def _tell(text: str) -> None:
+    """A message that cannot be delivered must not cost the result."""
+    try:
+        if sys.stderr is not None:
+            sys.stderr.write(text)
+            sys.stderr.flush()
+    except (OSError, ValueError):
+        _abandon(sys.stderr)
+
+
+def _abandon(stream: IO[str]) -> None:
+    """Keep Python from flushing it again at exit, which would change the exit status."""
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -76,9 +76,9 @@ def check_command(words: list[str], console: Console) -> int:
     hearing = Hearing(name, values["inputs"], given, values["answer"], reader, values["algorithm"])
     with console.attending(context):
         verdict = hearing.verdict(context, values["heuristic"])
-    protect_inputs([values["output"]], reader)
-    text = write_json(verdict.to_json()) if values["format"] == "json" else str(verdict)
-    console.write(text, values["output"])
+        protect_inputs([values["output"]], reader)
+        text = write_json(verdict.to_json()) if values["format"] == "json" else str(verdict)
+        console.write(text, values["output"])
     return verdict.exit_status
 
 
@@ -112,7 +112,7 @@ def conform_command(words: list[str], console: Console) -> int:
         report = carry_out(
             Plan(words[split + 1 :], supports=supports, **options), context, values["jobs"]
         )
-    console.write(report.render(values["format"]), values["output"])
+        console.write(report.render(values["format"]), values["output"])
     return 0 if report.passed else 1
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from refimpl.cli.arguments import Parser, context_from, problem_parser, take_problem
 from refimpl.cli.console import Console
-from refimpl.errors import NoSolutionError, UsageError
+from refimpl.errors import CutShortError, LimitError, NoSolutionError, UsageError
 from refimpl.formats.files import require_writable
 from refimpl.options import Option, resolve_options
 from refimpl.output import write_json
@@ -33,22 +33,39 @@ def run_command(words: list[str], console: Console) -> int:
         console.notice(f"the output is plain text; for {suffix}, add --format {suffix}")
     context = context_from(values, console)
     reader = Reader(values["encoding"], context.notice)
+    reader.is_frugal = True
     instance = api.load(name, values["inputs"], given, reader, values["algorithm"])
     protect_inputs([values["resume"], *(path for _, path in outputs)], reader)
     if values["resume"]:
         run = [name, values["algorithm"], values["inputs"], given]
         api.keep_journal(context, values["resume"], run, reader)
-    try:
-        with console.attending(context):
-            result = api.solve(name, instance, values["algorithm"], context, given)
-    except NoSolutionError as error:
-        for format, path in outputs:
-            if format in error.salvage:
-                console.write(error.salvage[format], path)
-        raise
-    for format, path in outputs:
-        console.write(result.render(format), path)
+    algorithm = values["algorithm"] or problem.default_algorithm(instance)
+    with console.attending(context):  # a signal must not tear the result either
+        try:
+            result = api.solve(name, instance, algorithm, context, given)
+        except NoSolutionError as error:
+            if isinstance(error, CutShortError) and error.partial is not None:
+                notices = tuple(context.notices)
+                _write(
+                    api.Result(name, algorithm, instance, error.partial, notices), outputs, console
+                )
+            for format, path in outputs:
+                if format in error.salvage:
+                    console.write(error.salvage[format], path)
+            raise
+        return _write(result, outputs, console)
+
+
+def _write(result: api.Result[Any], outputs: list[tuple[str, str | None]], console: Console) -> int:
+    """The exit status. An SVG without its picture holds no result."""
     status: int = result.solution.exit_status
+    for format, path in outputs:
+        left_out: list[str] = []
+        console.write(result.parts(format, left_out.append), path)
+        for reason in dict.fromkeys(left_out):
+            console.notice(reason + "; the other formats have the result" * (format == "svg"))
+        if left_out and format == "svg":
+            status = status or LimitError.exit_status
     return status
 
 
@@ -75,9 +92,9 @@ def _tool_command(kind: str, words: list[str], console: Console) -> int:
         api.keep_journal(context, values["resume"], [kind, name, options], reader)
     with console.attending(context):
         record = tool.run(options, reader, context)
-    protect_inputs([path for _, path in outputs], reader)
-    for format, path in outputs:
-        console.write({**tool.writers, "json": write_json}[format](record), path)
+        protect_inputs([path for _, path in outputs], reader)
+        for format, path in outputs:
+            console.write({**tool.writers, "json": write_json}[format](record), path)
     return 0
 
 

@@ -42,6 +42,8 @@ class Canvas:
     def __init__(self, title: str) -> None:
         self.title = title
         self.width = self.height = 0.0
+        self.left_out = ""
+        """Why the figure is only words, if it stands for a picture that is past a limit."""
         self._shapes: list[str] = []
 
     def line(
@@ -125,3 +127,10 @@ def stroke(colour: str, width: float = 1.3, dashed: bool = False) -> Symbol:
 def words(title: str, text: str) -> Canvas:
     """A figure that is only text, such as the reason why there is no picture."""
     return Canvas(title).framed([(None, line) for line in text.splitlines()])
+
+
+def past_limit(title: str, limit: str, text: str = "") -> Canvas:
+    """The figure that stands for a picture of more than `limit`, such as "200 columns"."""
+    figure = words(title, f"Not drawn: the limit on a picture is {limit}.\n{text}")
+    figure.left_out = f"a picture is not drawn, since the limit on it is {limit}"
+    return figure

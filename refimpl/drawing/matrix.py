@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from refimpl.drawing.canvas import INK, ROW, WHITE, Canvas, text_width, words
+from refimpl.drawing.canvas import INK, ROW, WHITE, Canvas, past_limit, text_width
 
 MAX_DRAWN_COLUMNS = 200
 """The most columns in a picture."""
@@ -16,7 +16,7 @@ def shaded_matrix(
 ) -> Canvas:
     """Row i belongs to names[i]. Columns are numbered, since names would not fit above them."""
     if len(names) > MAX_DRAWN_COLUMNS:
-        return words(title, f"Not drawn: the limit on a picture is {MAX_DRAWN_COLUMNS} columns.")
+        return past_limit(title, f"{MAX_DRAWN_COLUMNS} columns")
     canvas = Canvas(title)
     known = [value for row in rows for value in row if value is not None]
     cell = 10 + max(text_width(str(value)) for value in [*known, len(names), "NA"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from refimpl.drawing.canvas import BLUE, INK, ROW, Canvas, text_width, words
+from refimpl.drawing.canvas import BLUE, INK, ROW, Canvas, past_limit, text_width
 from refimpl.tree import Tree
 
 MAX_DRAWN_LEAVES = 5000
@@ -13,7 +13,7 @@ MAX_DRAWN_LEAVES = 5000
 
 def too_large(title: str) -> Canvas:
     """The figure that stands for one past that limit."""
-    return words(title, f"Not drawn: the limit on a picture is {MAX_DRAWN_LEAVES:,} leaves.")
+    return past_limit(title, f"{MAX_DRAWN_LEAVES:,} leaves")
 
 
 def tree_layout(tree: Tree, lengths: Sequence[float]) -> tuple[list[float], list[float]]:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import contextlib
 import os
 import stat
+from collections.abc import Iterable, Iterator
 
 from refimpl.errors import UsageError
+
+_BLOCK = 1 << 18
 
 
 def require_writable(path: str) -> None:
@@ -20,24 +23,36 @@ def require_writable(path: str) -> None:
         raise UsageError("cannot be written (permission denied)", path)
 
 
-def write_file(path: str, text: str) -> None:
-    data = text.encode("utf-8", "backslashreplace")
+def blocks_of(text: str | Iterable[str]) -> Iterator[bytes]:
+    """As UTF-8, in blocks. An error within the first block comes before anything is written."""
+    waiting, size = [], 0
+    for part in [text] if isinstance(text, str) else text:
+        waiting.append(part)
+        size += len(part)
+        if size > _BLOCK:
+            yield "".join(waiting).encode("utf-8", "backslashreplace")
+            waiting, size = [], 0
+    yield "".join(waiting).encode("utf-8", "backslashreplace")
+
+
+def write_file(path: str, text: str | Iterable[str]) -> None:
+    data = blocks_of(text)
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as device:  # a pipe or a terminal cannot be replaced
-                device.write(data)
+                device.writelines(data)
         else:
             _replace(os.path.realpath(path), data)
     except OSError as error:
         raise UsageError(f"cannot be written ({error.strerror})", path) from None
 
 
-def _replace(path: str, data: bytes) -> None:
+def _replace(path: str, data: Iterable[bytes]) -> None:
     folder, name = os.path.split(path)
     draft = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
     try:
         with open(draft, "xb") as stream:
-            stream.write(data)
+            stream.writelines(data)
             stream.flush()
             os.fsync(stream.fileno())
         if os.path.exists(path):

@@ -100,12 +100,18 @@ class Hearing:
             answer = read_answer(name, instance, self._answer, self._reader)
         except RuleError as error:  # a format of the field can say what the JSON form cannot
             return Verdict(problem=name, valid=False, rule=error.rule, faults=(str(error),))
+        part = self._problem.answered_part(instance, answer)
+        instance = instance if part is None else part
         if not in_full:
             return on_witness(name, instance, answer, context)
         first = self._algorithm
-        return judge(
+        verdict = judge(
             name, instance, answer, lambda: reference.bounds(instance, first), reference, heuristic
         )
+        if part is None:
+            return verdict
+        remark = {"partial": "only the part that the answer has finished is judged"}
+        return attrs.evolve(verdict, is_partial=True, remarks={**verdict.remarks, **remark})
 
     def _other_instances(self, has_witness: bool, end: float) -> Iterator[tuple[str, Any]]:
         """Under each convention, with its flags; those that differ least from the given first."""

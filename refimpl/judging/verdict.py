@@ -56,6 +56,8 @@ class Verdict:
     """For a rejected answer, the flags of a convention under which it is valid."""
     optimal_under: bool | None = None
     """Whether it is optimal there."""
+    is_partial: bool = False
+    """The findings are of a part of the instance, so the answer cannot be accepted."""
 
     @property
     def accepted(self) -> bool:
@@ -77,7 +79,7 @@ class Verdict:
         if self.faults or (self.optimal is False and not self.admits_gap):
             return 1
         is_priced = self.cost is not None or (self.valid and self.admits_gap)
-        return 0 if is_priced or self.optimal is not None else 3
+        return 0 if (is_priced or self.optimal is not None) and not self.is_partial else 3
 
     def to_json(self) -> Json:
         """What `--format json` prints."""

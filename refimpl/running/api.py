@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Generic
 
@@ -13,7 +13,7 @@ from refimpl.context import Context
 from refimpl.costs import cost_to_json
 from refimpl.errors import PluginError, UsageError
 from refimpl.options import Option, parse_seconds, resolve_options, whole_number
-from refimpl.output import long_integers, write_json
+from refimpl.output import json_parts, long_integers
 from refimpl.plugin import Json, Problem, SolutionT, Tool
 from refimpl.reader import Reader, TreeInput
 from refimpl.running import registry
@@ -59,6 +59,9 @@ class Result(Generic[SolutionT]):
 
     def to_json(self) -> Json:
         """What `--format json` prints."""
+        return self._record(registry.problem(self.problem).to_json(self.instance, self.solution))
+
+    def _record(self, own: Json) -> Json:
         return {
             "format": "refimpl-result",
             "version": RESULT_VERSION,
@@ -67,25 +70,29 @@ class Result(Generic[SolutionT]):
             "cost": cost_to_json(self.cost),
             "lower_bound": cost_to_json(self.lower_bound),
             "optimal": self.optimal,
-            **registry.problem(self.problem).to_json(self.instance, self.solution),
+            **own,
         }
 
     def render(self, format: str = "text") -> str:
         """What `--format FORMAT` prints."""
-        with long_integers():
-            return self._render(format)
+        return "".join(self.parts(format))
 
-    def _render(self, format: str) -> str:
-        if format == "json":
-            return write_json(self.to_json())
+    def parts(self, format: str, left_out: Callable[[str], None] | None = None) -> Iterator[str]:
+        """The same, piece by piece. `left_out` is told of each picture that is past its limit."""
         problem = registry.problem(self.problem)
-        if format in ("svg", "html"):
-            return self._picture(problem, format)
-        if format not in problem.formats:
-            raise UsageError(f"{self.problem} is written as {', '.join(formats_of(problem))}")
-        return problem.write(self.instance, self.solution, format)
+        with long_integers():
+            if format == "json":
+                yield from json_parts(self._record(problem.lazy_json(self.instance, self.solution)))
+            elif format in ("svg", "html"):
+                yield self._picture(problem, format, left_out)
+            elif format in problem.formats:
+                yield from problem.parts(self.instance, self.solution, format)
+            else:
+                raise UsageError(f"{self.problem} is written as {', '.join(formats_of(problem))}")
 
-    def _picture(self, problem: Problem[Any, Any], format: str) -> str:
+    def _picture(
+        self, problem: Problem[Any, Any], format: str, left_out: Callable[[str], None] | None
+    ) -> str:
         from refimpl.drawing.canvas import words
         from refimpl.drawing.html import write_html
         from refimpl.drawing.page import Illustration
@@ -93,6 +100,9 @@ class Result(Generic[SolutionT]):
         shown = problem.illustrate(self.instance, self.solution)
         if shown is None:
             shown = Illustration([words(self.problem, self.render("text"))], {}, {})
+        for figure in shown.figures[: 1 if format == "svg" else None]:
+            if figure.left_out and left_out:
+                left_out(figure.left_out)
         if format == "svg":
             return shown.figures[0].svg()
         facts = {

@@ -56,7 +56,8 @@ class Journal(Runner):
     def __init__(self, path: str, run: str, runner: Runner) -> None:
         self._path, self._runner = path, runner
         self._batches = 0
-        self._stored: dict[tuple[str, int], Any] = {}
+        self._stored: dict[tuple[str, int], int] = {}
+        """Where the line of each item starts."""
         if not os.path.exists(path) or (os.path.isfile(path) and not os.path.getsize(path)):
             header = {"format": "refimpl-journal", "version": JOURNAL_VERSION, "run": run}
             write_file(path, json.dumps(header) + "\n")
@@ -78,13 +79,13 @@ class Journal(Runner):
             whole = stream.tell()
             for number, line in enumerate(stream, 2):
                 if line.endswith(b"\n"):  # a kill may have torn the last line
-                    whole += len(line)
                     try:
-                        batch, position, value = json.loads(line)
-                        self._stored[batch, position] = value
+                        batch, position, _ = json.loads(line)
+                        self._stored[batch, position] = whole
                     except (ValueError, TypeError):
                         cause = "the line is damaged; delete it to repeat its item"
                         raise MalformedError(cause, f"{self._path}:{number}") from None
+                    whole += len(line)
             stream.truncate(whole)
 
     def finished(
@@ -96,7 +97,10 @@ class Journal(Runner):
         if len(waiting) < len(positions) and self._batches == 1:
             done = len(positions) - len(waiting)
             context.notice(f"resuming: {done} of {len(positions)} items are in {self._path}")
-        yield from ((p, self._stored.pop((key, p))) for p in positions if (key, p) in self._stored)
+        with open(self._path, "rb") as stream:
+            for position in (each for each in positions if (key, each) in self._stored):
+                stream.seek(self._stored.pop((key, position)))
+                yield position, json.loads(stream.readline())[2]
         for position, value in self._runner.finished(batch, waiting, context):
             if not context.expired():  # otherwise the item may have been cut short
                 self._append(json.dumps([key, position, value], separators=(",", ":")))

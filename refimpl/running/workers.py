@@ -14,19 +14,19 @@ from importlib import import_module
 from typing import Any
 
 from refimpl.context import Batch, Context, Runner
-from refimpl.errors import RefimplError, UsageError
+from refimpl.errors import CutShortError, UsageError
 
 _CHUNKS_A_WORKER = 32
 _LARGEST_CHUNK = 16
+_MOST_JOBS_ON_WINDOWS = 61
 
 _task: tuple[Batch, Context]
 
 
-class WorkerError(RefimplError):
+class WorkerError(CutShortError):
     """A worker process ended without answering."""
 
     kind = "worker"
-    exit_status = 3
 
 
 class Workers(Runner):
@@ -54,7 +54,7 @@ class Workers(Runner):
                     running[pool.submit(_run_chunk, chunks[started])] = started
                     started += 1
                 if context.interrupted:
-                    _signal_workers(pool, signal.SIGINT)
+                    _pass_on_the_interrupt(pool)
                 for future in futures.wait(running, 0.1, futures.FIRST_COMPLETED).done:
                     number = running.pop(future)
                     if error := future.exception():
@@ -65,10 +65,11 @@ class Workers(Runner):
                 # The first failure in order is reported, as it would be by one worker.
                 if failures and min(failures) < min(running.values(), default=started):
                     raise failures[min(failures)]
-        except futures.BrokenExecutor:
-            raise WorkerError("a worker process died; it may have run out of memory") from None
-        except BaseException:
-            _signal_workers(pool, signal.SIGTERM)
+        except BaseException as error:
+            for process in _processes(pool):
+                process.kill()
+            if isinstance(error, futures.BrokenExecutor):
+                raise WorkerError("a worker process died; it may have run out of memory") from None
             raise
         finally:
             pool.shutdown(cancel_futures=True)
@@ -80,7 +81,7 @@ class Workers(Runner):
 
         # Forked workers inherit the batch and PyPy's compiled loops; others get a pickle.
         method = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-        jobs = min(self.jobs, chunks)
+        jobs = min(self.jobs, chunks, _MOST_JOBS_ON_WINDOWS if sys.platform == "win32" else chunks)
         return futures.ProcessPoolExecutor(jobs, method, _start_local_worker, (os.getpid(), *task))
 
 
@@ -102,7 +103,8 @@ def _start_worker(batch: Batch, seed: int, seconds: float | None) -> None:
     context = Context(seed, seconds)
     _task = (batch, context)
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, lambda *_: setattr(context, "interrupted", True))
+        for number in (signal.SIGINT, signal.SIGTERM):  # a scheduler signals every process
+            signal.signal(number, lambda *_: setattr(context, "interrupted", True))
 
 
 def _start_local_worker(parent: int, batch: Batch, seed: int, seconds: float | None) -> None:
@@ -125,7 +127,12 @@ def _run_chunk(positions: Sequence[int]) -> str:
     return json.dumps([values, context.notices])
 
 
-def _signal_workers(pool: futures.Executor, number: int) -> None:
-    for process in list((getattr(pool, "_processes", None) or {}).values()):
+def _pass_on_the_interrupt(pool: futures.Executor) -> None:
+    """On Windows `os.kill` would end them, and Ctrl-C reaches all processes of a console anyway."""
+    for process in _processes(pool) if sys.platform != "win32" else ():
         with contextlib.suppress(ProcessLookupError):
-            os.kill(process.pid, number)
+            os.kill(process.pid, signal.SIGINT)
+
+
+def _processes(pool: futures.Executor) -> list[Any]:
+    return list((getattr(pool, "_processes", None) or {}).values())

@@ -12,14 +12,8 @@ from refimpl.tree import Tree
 from refimpl.tree_tools import binary_versions
 from refimpl_reconcile.instance import Instance, Sample
 from refimpl_reconcile.instance.automaton import Arc
-from refimpl_reconcile.solution import (
-    Reconciliation,
-    Step,
-    Steps,
-    family_record,
-    no_scenario,
-    reconcile_all,
-)
+from refimpl_reconcile.solution import Reconciliation, Step, Steps
+from refimpl_reconcile.solution.gathering import family_record, no_scenario, reconcile_all
 
 MAX_LEAVES = 8
 MAX_MOVES = 3_000_000

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import attrs
+
 from refimpl.answers import member, number, parse_one_tree, typed
 from refimpl.context import Context
 from refimpl.costs import FORBIDDEN
@@ -75,6 +77,18 @@ def _skipped(instance: Instance, answer: Json) -> set[int]:
 
 def _is_bad(instance: Instance, tree: Tree) -> bool:
     return LeastCost(instance, Context()).of(tree) == FORBIDDEN
+
+
+def answered_part(instance: Instance, answer: Json) -> Instance | None:
+    """The instance without the families that a partial answer lists as unfinished."""
+    rows = typed(answer.get("unfinished") or [], list, "unfinished")
+    left = {member(row, "number", int, "unfinished") for row in rows}
+    given = instance.families
+    kept = [index for index, number_ in enumerate(given.numbers) if number_ not in left]
+    if not 0 < len(kept) < len(given.numbers):
+        return None
+    trees, numbers = (tuple(given.trees[i] for i in kept), tuple(given.numbers[i] for i in kept))
+    return attrs.evolve(instance, families=attrs.evolve(given, trees=trees, numbers=numbers))
 
 
 def check(instance: Instance, answer: Json) -> Fraction | None:

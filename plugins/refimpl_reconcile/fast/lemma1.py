@@ -12,13 +12,8 @@ from refimpl.plugin import Algorithm, Json
 from refimpl_reconcile.fast.scorer import Scorer
 from refimpl_reconcile.instance import Instance, is_settled
 from refimpl_reconcile.instance.vocabulary import DUPLICATION, LEAF, SPECIATION
-from refimpl_reconcile.solution import (
-    Reconciliation,
-    Step,
-    family_record,
-    no_scenario,
-    reconcile_all,
-)
+from refimpl_reconcile.solution import Reconciliation, Step
+from refimpl_reconcile.solution.gathering import family_record, no_scenario, reconcile_all
 
 
 def solve(instance: Instance, context: Context) -> Reconciliation:
@@ -32,7 +27,8 @@ def solve(instance: Instance, context: Context) -> Reconciliation:
     4
     """
     instance.rules.require_duplication_loss("lemma1")
-    largest = max(map(len, instance.families.trees))
+    is_forbidding = instance.rules.forbids_duplication_or_loss
+    largest = max(map(len, instance.families.trees)) if is_forbidding else 0
     dup, loss, _ = instance.rules.whole_costs(largest * len(instance.species.tree))
     scorer = Scorer(instance.species.ancestry, dup, loss, instance.rules.losses)
     return reconcile_all(_solve_family, (instance, scorer), instance, context)

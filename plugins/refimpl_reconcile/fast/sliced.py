@@ -20,7 +20,8 @@ from refimpl_reconcile.fast.tube_optima import TubeOptima
 from refimpl_reconcile.fast.tubes import Tubes, whole_costs
 from refimpl_reconcile.instance import Instance, is_settled
 from refimpl_reconcile.instance.five_moves import FixedCosts
-from refimpl_reconcile.solution import Reconciliation, family_record, no_scenario, reconcile_all
+from refimpl_reconcile.solution import Reconciliation
+from refimpl_reconcile.solution.gathering import family_record, no_scenario, reconcile_all
 
 Table = Union[Tubes, Branches, Recurrence]
 

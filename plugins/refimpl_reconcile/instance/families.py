@@ -18,7 +18,8 @@ MAX_POLYTOMY = 10
 class Families:
     """Trees without one-child nodes. Where `rooted` is False, the root is free."""
 
-    trees: tuple[Tree, ...]
+    trees: Sequence[Tree]
+    """A tuple; or for the command line, a shelf that packs them."""
     numbers: tuple[int, ...]
     """The place of each tree in the input, from 1."""
     species_of: Mapping[str, str]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 
@@ -19,6 +19,25 @@ from refimpl_reconcile.read.species_names import SpeciesNames
 
 _HINTED_FAMILIES = 3
 """Looking for a near spelling is slow."""
+_HELD_GENES = 20_000
+
+
+class _ByName(dict[str, str]):
+    """Holds the first genes, and one of each species. It works the others out when asked."""
+
+    def __init__(self, of_name: Callable[[str], str | None], known: SpeciesNames) -> None:
+        self._of_name, self._known = of_name, known
+        self._present: set[str] = set()
+
+    def setdefault(self, gene: str, species: str) -> str:
+        if len(self) < _HELD_GENES or species not in self._present:
+            self[gene] = species
+            self._present.add(species)
+        return species
+
+    def __missing__(self, gene: str) -> str:
+        name = self._of_name(gene) or ""
+        return name if name in self._present else self._known.find(name) or ""
 
 
 class Assignment:
@@ -36,6 +55,8 @@ class Assignment:
         self._respelled: dict[str, str] = {}
         self._renamed: dict[str, None] = {}
         self.species_of: dict[str, str] = {}
+        if reader.is_frugal and known is not None and self._rule.of_name is not None:
+            self.species_of = _ByName(self._rule.of_name, known)
         self.pruned: list[Json] = []
         """The `number` of each family that lost genes, and those `genes`."""
         self.strays: list[Entry] = []
@@ -109,14 +130,18 @@ class Assignment:
         known, options = self._known, self._options
         if not self.strays or known is None:
             return ""
-        genes = {gene for entry in entries if entry.trees for gene in entry.trees[0].leaf_labels}
+        genes = {
+            gene for entry in entries if entry.has_trees for gene in entry.trees[0].leaf_labels
+        }
         given = options.species_map, options.species_sep, options.species_regex
         is_given = any(value is not None for value in given)
         if is_given and any(all(map(find, genes)) for find in (known.starting, known.ending)):
             return "without the option for the species, every gene finds its own"
         if option := option_that_works(genes, known):
             return f"try {option}"
-        if any(name in known for e in entries if e.trees for name in self._rule.homes(e) if name):
+        if any(
+            name in known for e in entries if e.has_trees for name in self._rule.homes(e) if name
+        ):
             return "--prune-unknown drops such genes"
         return "" if is_given else "--species-map can say what each gene's species is"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from os.path import basename
 from typing import Any, NamedTuple, Optional
 
@@ -24,6 +25,8 @@ class Rule(NamedTuple):
     homes: Callable[[Entry], Homes]
     lack: Callable[[str], str]
     """Why a gene gives no name, as the end of a sentence."""
+    of_name: Callable[[str], str | None] | None = None
+    """The rule for one gene, if its name is all that matters."""
 
 
 def species_rule(
@@ -54,12 +57,12 @@ def species_rule(
 
 
 def _by_name(find: Callable[[str], str | None], lack: str = "") -> Rule:
-    return Rule(lambda entry: list(map(find, entry.trees[0].leaf_labels)), lambda gene: lack)
+    return Rule(lambda entry: list(map(find, entry.trees[0].leaf_labels)), lambda gene: lack, find)
 
 
 def _by_separator(entries: Sequence[Entry], separator: str, known: SpeciesNames | None) -> Rule:
     if known is not None:
-        return _by_name(lambda gene: gene.partition(separator)[0])
+        return _by_name(partial(_before, separator))
     genes = (gene for entry in entries for gene in entry.trees[0].leaf_labels)
     names = {gene.partition(separator)[0] for gene in genes if separator in gene} - {""}
 
@@ -71,17 +74,25 @@ def _by_separator(entries: Sequence[Entry], separator: str, known: SpeciesNames 
     return rule._replace(lack=lack)
 
 
+def _before(separator: str, gene: str) -> str:
+    return gene.partition(separator)[0]
+
+
 def _by_pattern(pattern: re.Pattern[str]) -> Rule:
     group = "species" if "species" in pattern.groupindex else min(pattern.groups, 1)
-    return _by_name(
-        lambda gene: (match[group] or None) if (match := pattern.search(gene)) else None,
-        f"does not match the pattern '{pattern.pattern}'",
-    )
+    lack = f"does not match the pattern '{pattern.pattern}'"
+    return _by_name(partial(_matched, pattern, group), lack)
+
+
+def _matched(pattern: re.Pattern[str], group: str | int, gene: str) -> str | None:
+    return (match[group] or None) if (match := pattern.search(gene)) else None
 
 
 def _unasked(entries: Sequence[Entry], reader: Reader, known: SpeciesNames | None) -> Rule:
     """The rule that fits every gene; failing that, the one that fits most, to name the rest."""
-    itself = _by_name(lambda gene: gene)
+    itself = _by_name(str)
+    if known is not None and all(known.names.issuperset(itself.homes(e)) for e in entries):
+        return itself
     genes = sum(len(entry.trees[0].leaves) for entry in entries)
 
     def annotated(tree: Tree, leaf: int) -> str | None:

@@ -14,6 +14,7 @@ from refimpl.errors import InputError, UsageError, listing
 from refimpl.reader import Columns, Reader
 from refimpl.tree import Tree
 from refimpl_reconcile.instance import Families
+from refimpl_reconcile.instance.shelf import TREE, Shelf
 from refimpl_reconcile.read.options import GeneOptions
 
 # Square roots are integers in units of 1/_ONE, and equal when within _SLACK of each other.
@@ -25,7 +26,8 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
     """The trees that are compact enough, each rooted on its edge e(G)."""
     taxon_of, age_of = _read_tables(families, options, reader)
     threshold = options.taxa_threshold
-    kept = {}
+    kept: Shelf[Tree] = Shelf(TREE, reader.is_frugal)
+    numbers = []
     dropped: list[dict[str, Any]] = []
     for number, tree in zip(families.numbers, families.trees):
         taxa = {leaf: taxon_of[families.species_of[tree.labels[leaf]]] for leaf in tree.leaves}
@@ -36,7 +38,8 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
         oldest = _marked_taxa(present, age_of)
         edge, score = compactness(tree, {leaf for leaf in taxa if taxa[leaf] in oldest})
         if score - Fraction(_SLACK, _ONE) > threshold:
-            kept[number] = attrs.evolve(tree.rooted_above(edge), rooted=None)
+            kept.append(attrs.evolve(tree.rooted_above(edge), rooted=None))
+            numbers.append(number)
         else:
             reason = f"compactness {float(score):.4f} is not above the threshold"
             dropped.append({"number": number, "reason": reason})
@@ -47,7 +50,7 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
         reader.notice(f"rooting by taxa drops {len(dropped)} gene trees: {told}")
     dropped = sorted([*families.dropped, *dropped], key=lambda row: row["number"])
     return attrs.evolve(
-        families, trees=tuple(kept.values()), numbers=tuple(kept), dropped=tuple(dropped)
+        families, trees=kept.finished(), numbers=tuple(numbers), dropped=tuple(dropped)
     )
 
 

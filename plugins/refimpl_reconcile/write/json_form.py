@@ -24,12 +24,18 @@ def require_listable(solution: Reconciliation) -> None:
 
 
 def to_json(instance: Instance, solution: Reconciliation) -> Json:
+    """`families` is an iterator."""
     require_listable(solution)
     record: Json = {
+        **(
+            {"partial": True, "unfinished": list(solution.unfinished)}
+            if solution.unfinished
+            else {}
+        ),
         **_totals(instance, solution.totals()),
         "model": instance.rules.model,
         "species_tree": str(instance.species.named()),
-        "families": [_family(instance, family) for family in solution.families],
+        "families": (_family(instance, family) for family in solution.families),
         "branches": [
             {"species": name, **_totals(instance, totals)}
             for name, totals in zip(instance.species.all_names, branch_totals(instance, solution))

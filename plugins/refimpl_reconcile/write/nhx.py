@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import attrs
 
@@ -23,11 +24,10 @@ from refimpl_reconcile.write.tables import scenarios_of
 _NHX = re.compile(r"\[&&NHX:?([^\[\]]*)\]")
 
 
-def write_nhx(instance: Instance, solution: Reconciliation) -> str:
+def write_nhx(instance: Instance, solution: Reconciliation) -> Iterator[str]:
     """A line for each scenario: the gene tree, with the events added to its NHX tags."""
     require_listable(solution)
     names = list(map(nhx_text, instance.species.all_names))
-    lines = []
     for family in solution.families:
         for _, steps in scenarios_of(family):
             by_node: list[list[Step]] = [[] for _ in family.tree.parents]
@@ -36,8 +36,7 @@ def write_nhx(instance: Instance, solution: Reconciliation) -> str:
             tags = [
                 _merged(old, _tags(own, names)) for old, own in zip(family.tree.comments, by_node)
             ]
-            lines.append(f"{attrs.evolve(family.tree, comments=tuple(tags), rooted=None)}\n")
-    return "".join(lines)
+            yield f"{attrs.evolve(family.tree, comments=tuple(tags), rooted=None)}\n"
 
 
 def _tags(steps: list[Step], names: list[str]) -> dict[str, str]:

@@ -18,7 +18,7 @@ from refimpl_reconcile.instance.vocabulary import (
 from refimpl_reconcile.solution import Reconciliation, all_steps
 from refimpl_reconcile.write.clades import ONCE, clades
 from refimpl_reconcile.write.json_form import branch_totals, require_listable
-from refimpl_reconcile.write.tables import family_rows, route_rows
+from refimpl_reconcile.write.tables import family_rows, partiality, route_rows
 from refimpl_reconcile.write.tube_picture import tube_picture
 
 MAX_DRAWN_FAMILIES = 10
@@ -33,8 +33,9 @@ def illustrate(instance: Instance, solution: Reconciliation) -> Illustration:
     figures = [
         _family(instance, solution, n) for n in range(len(solution.families))[:MAX_DRAWN_FAMILIES]
     ]
-    if len(solution.families) > 1:
+    if len(solution.families) > 1 or solution.unfinished:
         title = f"Events of {len(solution.families)} families, at cost {solution.cost}"
+        title += f" ({partiality(solution)})" * bool(solution.unfinished)
         figures.insert(0, _summary(instance, title, by_branch))
     branches = [
         [name, *(counts[kind] for kind in keys.values()), clade]
@@ -43,6 +44,7 @@ def illustrate(instance: Instance, solution: Reconciliation) -> Illustration:
         )
     ]
     facts = {
+        **({"totals": partiality(solution)} if solution.unfinished else {}),
         "model": instance.rules.model,
         **{key: totals[kind] for key, kind in keys.items()},
         "species tree": instance.species.named(),
@@ -52,6 +54,9 @@ def illustrate(instance: Instance, solution: Reconciliation) -> Illustration:
         "Branches": [["branch", *keys, "clade"], *branches],
         "Donors and recipients": route_rows(instance, solution),
     }
+    if solution.unfinished:
+        rows = [[row["name"] or row["number"]] for row in solution.unfinished]
+        tables = {**tables, "Unfinished families": [["family"], *rows]}
     return Illustration(figures, facts, tables)
 
 

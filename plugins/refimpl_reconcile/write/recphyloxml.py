@@ -36,7 +36,7 @@ _ELEMENTS = {
 }
 
 
-def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
+def write_recphyloxml(instance: Instance, solution: Reconciliation) -> Iterator[str]:
     require_listable(solution)
     species = list(_species_clades(instance))
     if TO_EXTINCT in instance.events.kinds:  # beside the tree, under an added root, as in ecceTERA
@@ -56,9 +56,10 @@ def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
         "</phylogeny>",
         "</spTree>",
     ]
+    yield "\n".join(lines)
     for family in solution.families:
         for _, steps in scenarios_of(family):
-            lines += [
+            lines = [
                 "<recGeneTree>",
                 '<phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">',
                 f"<name>{markup(family.tree.name or f'family {family.number}')}</name>",
@@ -66,7 +67,8 @@ def write_recphyloxml(instance: Instance, solution: Reconciliation) -> str:
                 "</phylogeny>",
                 "</recGeneTree>",
             ]
-    return "\n".join([*lines, "</recPhylo>", ""])
+            yield "\n" + "\n".join(lines)
+    yield "\n</recPhylo>\n"
 
 
 def _species_clades(instance: Instance) -> Iterator[str]:

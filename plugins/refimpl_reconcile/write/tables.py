@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from refimpl.errors import ranges
 from refimpl.output import cost_line, one_line, write_columns, write_tsv
 from refimpl.tree import Tree
 from refimpl_reconcile.definition.dating import asks_for_dating, is_datable
@@ -17,34 +18,41 @@ _MAX_SPELLED_OUT = 200
 """The most events that the text report lists unasked."""
 
 
-def write_text(instance: Instance, solution: Reconciliation) -> str:
+def write_text(instance: Instance, solution: Reconciliation) -> Iterator[str]:
     keys, totals = instance.events.keys, solution.totals()
-    parts = [cost_line(solution.cost, solution.lower_bound)]
-    parts += [f"{spoken(key)}: {totals[kind]}\n" for key, kind in keys.items()]
-    parts += ["\n", write_columns(family_rows(instance, solution))]
+    if solution.unfinished:
+        yield f"cost: {solution.cost} ({partiality(solution)}, as are the totals)\n"
+        yield f"unfinished families: {ranges(row['number'] for row in solution.unfinished)}\n"
+    else:
+        yield cost_line(solution.cost, solution.lower_bound)
+    yield from (f"{spoken(key)}: {totals[kind]}\n" for key, kind in keys.items())
+    yield "\n" + write_columns(family_rows(instance, solution))
     if sum(totals.values()) > _MAX_SPELLED_OUT and not (
         instance.listed or instance.sampled or instance.frequencies
     ):
-        return "".join([*parts, "\n--format events, nhx or json gives each event.\n"])
-    parts.append(f"\nspecies tree: {instance.species.named()}\n")
+        yield "\n--format events, nhx or json gives each event.\n"
+        return
+    yield f"\nspecies tree: {instance.species.named()}\n"
     for family in solution.families:
         for title, steps in scenarios_of(family):
             if asks_for_dating(instance):
                 datable = is_datable(instance, family.tree, steps)
                 title += f" ({'some' if datable else 'no'} dating allows it)"
-            parts.append(f"\nfamily {family.number}, {title}\n")
+            yield f"\nfamily {family.number}, {title}\n"
             events = all_steps(instance, family, steps)
-            parts.append(write_columns(_spelled(instance, family.tree, list(events)), "  "))
+            yield write_columns(_spelled(instance, family.tree, list(events)), "  ")
         if family.frequencies:
-            parts.append(f"\nfamily {family.number}, mean number of each event over the optima\n")
+            yield f"\nfamily {family.number}, mean number of each event over the optima\n"
             shares = [pair for pair in family.frequencies if pair[0].kind != LEAF]
             rows = _spelled(instance, family.tree, [step for step, _ in shares])
-            parts.append(
-                write_columns(([f"{float(s):.3f}", *r] for (_, s), r in zip(shares, rows)), "  ")
-            )
+            yield write_columns(([f"{float(s):.3f}", *r] for (_, s), r in zip(shares, rows)), "  ")
     if routes(instance, solution):
-        parts += ["\n", write_columns(route_rows(instance, solution))]
-    return "".join(parts)
+        yield "\n" + write_columns(route_rows(instance, solution))
+
+
+def partiality(solution: Reconciliation) -> str:
+    done = len(solution.families)
+    return f"partial: of {done} of the {done + len(solution.unfinished)} families"
 
 
 def spoken(key: str) -> str:
@@ -118,54 +126,46 @@ def route_rows(instance: Instance, solution: Reconciliation) -> list[list[object
     return [[*header, "donor_clade", "recipient_clade"], *rows]
 
 
-def write_totals(instance: Instance, solution: Reconciliation) -> str:
+def write_totals(instance: Instance, solution: Reconciliation) -> Iterator[str]:
     """One table: a row for each family, then one for each species branch."""
     require_listable(solution)
     header, *families = family_rows(instance, solution)
     kinds = instance.events.keys.values()
     blanks = [None] * (len(header) - 2 - len(kinds))
+    scope = "partial_branch" if solution.unfinished else "branch"
+    unfinished = [
+        ["unfinished", row["name"] or row["number"], *[None] * len(header)]
+        for row in solution.unfinished
+    ]
     branches = [
-        ["branch", name, None, *(totals[kind] for kind in kinds), *blanks, clade]
+        [scope, name, None, *(totals[kind] for kind in kinds), *blanks, clade]
         for name, totals, clade in zip(
             instance.species.all_names, branch_totals(instance, solution), clades(instance, ONCE)
         )
     ]
-    return write_tsv(
+    yield write_tsv(
         [
             ["scope", "name", *header[1:], "clade"],
             *(["family", *r, None] for r in families),
+            *unfinished,
             *branches,
         ]
     )
 
 
-def write_routes(instance: Instance, solution: Reconciliation) -> str:
-    return write_tsv(route_rows(instance, solution))
+def write_routes(instance: Instance, solution: Reconciliation) -> Iterator[str]:
+    header, *rows = route_rows(instance, solution)
+    cut = bool(solution.unfinished)
+    yield write_tsv([[*header, *["partial"] * cut], *([*row, *["yes"] * cut] for row in rows)])
 
 
-def write_events(instance: Instance, solution: Reconciliation) -> str:
+def write_events(instance: Instance, solution: Reconciliation) -> Iterator[str]:
     """A row for each event of each scenario."""
     require_listable(solution)
     names, sliced = instance.species.all_names, instance.species.sliced
     clade_of = clades(instance, OFTEN)
-    parts = [
-        write_tsv(
-            [
-                [
-                    "family",
-                    "scenario",
-                    "node",
-                    "gene",
-                    "event",
-                    "species",
-                    "slice",
-                    "recipient",
-                    "clade",
-                    "recipient_clade",
-                ]
-            ]
-        )
-    ]
+    header = "family scenario node gene event species slice recipient clade recipient_clade"
+    yield write_tsv([header.split()])
     for family in solution.families:
         genes = _gene_names(family.tree)
         for title, steps in scenarios_of(family):
@@ -180,5 +180,4 @@ def write_events(instance: Instance, solution: Reconciliation) -> str:
                 ]
                 for step in all_steps(instance, family, steps)
             )
-            parts.append(write_tsv(rows))
-    return "".join(parts)
+            yield write_tsv(rows)

@@ -1,0 +1,176 @@
+"""Runs an algorithm on each family, and gathers the results."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from refimpl.context import Context
+from refimpl.errors import (
+    CutShortError,
+    InfeasibleError,
+    LimitError,
+    NoSolutionError,
+    OutOfTimeError,
+    PluginError,
+    RefimplError,
+    listing,
+    ranges,
+)
+from refimpl.plugin import Json
+from refimpl.tree import Tree
+from refimpl_reconcile.instance import Instance
+from refimpl_reconcile.instance.families import naming_all
+from refimpl_reconcile.instance.shelf import Shelf
+from refimpl_reconcile.solution import FamilyScenario, Reconciliation, Step, Steps
+from refimpl_reconcile.solution.packing import SCENARIO
+
+_NONE = Fraction(0)
+
+
+def no_scenario(instance: Instance, index: int) -> InfeasibleError:
+    cause = (
+        f"gene tree {instance.families.numbers[index]} has no scenario without a forbidden event"
+    )
+    return InfeasibleError(cause, instance.families.trees[index].place)
+
+
+def family_record(given: Tree, used: Tree, cost: Fraction, steps: Sequence[Step]) -> Json:
+    """One family's result as plain data, to cross processes. `cost` is without the weight.
+
+    If the steps leave the losses out, the caller adds their number as `losses`.
+    """
+    if cost < 0:
+        raise PluginError(f"the event model gives a family the cost {cost}, below 0", given.place)
+    record: Json = {"cost": str(cost), "steps": steps}
+    if used is not given:
+        record["tree"] = [used.parents, used.labels, used.lengths, used.comments]
+    return record
+
+
+def reconcile_all(
+    solve_family: Callable[[Any, int, Context], Json],
+    shared: Any,
+    instance: Instance,
+    context: Context,
+) -> Reconciliation:
+    """A bad family does not stop the others. If the run is cut short, the error has the rest."""
+    gathered, count = _Gathered(instance), len(instance.families.trees)
+    try:
+        for index, record in context.each(
+            _record_or_fault, (solve_family, shared), range(count), "families"
+        ):
+            gathered.add(index, record)
+    except (CutShortError, MemoryError) as error:
+        cut = error if isinstance(error, CutShortError) else CutShortError("out of memory")
+        if gathered.indices:
+            cut.partial = partial = gathered.solution(context)
+            left = ranges(row["number"] for row in partial.unfinished)
+            done = f"{len(partial.families)} of {count} families are done"
+            is_time = isinstance(cut, OutOfTimeError)
+            why = ("interrupted" if context.interrupted else "time is up") if is_time else cut.cause
+            cut.cause = f"{why}: {done}, but not {left}"
+            cut.cause += "; --resume FILE lets a run go on from where another stopped"
+        raise cut from None
+    faults = [gathered.faults[index] for index in sorted(gathered.faults)]
+    if faults and not (instance.families.skips_bad and gathered.indices):
+        ways = ["--skip-bad goes on with the others"] * bool(gathered.indices)
+        raise naming_all(faults, count, ways)
+    return gathered.solution(context)
+
+
+class _Gathered:
+    """The families that are finished, which may come in any order."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._given = given = instance.families
+        self._families: Shelf[FamilyScenario] = Shelf(SCENARIO, isinstance(given.trees, Shelf))
+        self.indices: list[int] = []
+        self.faults: dict[int, RefimplError] = {}
+        self._open: dict[int, object] = {}
+        self._cost = self._gap = _NONE
+        self._totals: Counter[str] = Counter()
+
+    def add(self, index: int, record: Json) -> None:
+        number, tree = self._given.numbers[index], self._given.trees[index]
+        if "fault" in record:
+            kind, cause = record["fault"]
+            error = LimitError if kind == LimitError.kind else InfeasibleError
+            self.faults[index] = error(cause, tree.place)
+            return
+        family = _family(number, tree, record)
+        totals = family.totals()
+        self._families.append(family)
+        self.indices.append(index)
+        self._cost += family.cost
+        self._totals.update(totals)
+        if family.gap:
+            self._gap += family.gap
+            self._open[index] = tree.name or number
+
+    def solution(self, context: Context) -> Reconciliation:
+        given = self._given
+        skipped = dict(sorted(self.faults.items())) if given.skips_bad else {}
+        if skipped:
+            lines = [f"skipped {len(skipped)} gene families:", *map(str, skipped.values())]
+            context.notice("\n  ".join(lines))
+        if self._open:
+            names = listing(self._open[index] for index in sorted(self._open))
+            context.notice(
+                f"a polytomy is too large to search in the families {names}, so their costs "
+                "are not proven least"
+            )
+        self._families.sort(self.indices)
+        left = sorted(set(range(len(given.numbers))).difference(self.indices, skipped))
+        return Reconciliation(
+            cost=self._cost,
+            lower_bound=self._cost - self._gap,
+            families=self._families.finished(),
+            skipped=tuple({"number": given.numbers[i], "reason": str(skipped[i])} for i in skipped),
+            unfinished=tuple(
+                {"number": given.numbers[i], "name": given.trees[i].name} for i in left
+            ),
+            counted=self._totals,
+        )
+
+
+def _record_or_fault(
+    task: tuple[Callable[[Any, int, Context], Json], Any], index: int, context: Context
+) -> Json:
+    try:
+        return task[0](task[1], index, context)
+    except OutOfTimeError:
+        raise
+    except (NoSolutionError, LimitError) as error:
+        return {"fault": [error.kind, error.cause]}
+
+
+def _family(number: int, tree: Tree, record: Json) -> FamilyScenario:
+    if "tree" in record:
+        parents, labels, lengths, comments = map(tuple, record["tree"])
+        tree = Tree(parents, labels, lengths, comments, None, tree.weight, tree.name, tree.place)
+    cost = Fraction(record["cost"])
+    count = int(record["count"], 16) if "count" in record else None
+    return FamilyScenario(
+        tree,
+        cost * tree.weight,
+        _steps(record["steps"]),
+        record.get("losses"),
+        count,
+        tuple(map(_steps, record.get("listed", ()))),
+        tuple(map(_steps, record.get("sampled", ()))),
+        tuple(
+            (Step(*step), Fraction(int(times, 16), count))
+            for step, times in record.get("frequencies", ())
+        ),
+        number,
+        (cost - Fraction(record["lower_bound"])) * tree.weight
+        if "lower_bound" in record
+        else _NONE,
+    )
+
+
+def _steps(rows: Sequence[Sequence[Any]]) -> Steps:
+    return tuple([row if isinstance(row, Step) else Step(*row) for row in rows])
