@@ -54,15 +54,26 @@ def write_tsv(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return _text_cells.get(value) or _text_cell(value)
     if value is None:
         return "NA"
-    if isinstance(value, Fraction):
-        return decimal_text(value)
-    if not isinstance(value, str):
-        return str(value)
+    return decimal_text(value) if type(value) is Fraction else str(value)
+
+
+_text_cells: dict[str, str] = {}
+"""The same names fill most of a long table."""
+
+
+def _text_cell(value: str) -> str:
     # A leading apostrophe makes a spreadsheet take the cell as text, not as a formula.
     text = "'" + value if _FORMULA.match(value) else value
-    return '"' + text.replace('"', '""') + '"' if re.search('[\t\n\r"]', text) else text
+    text = '"' + text.replace('"', '""') + '"' if re.search('[\t\n\r"]', text) else text
+    if len(_text_cells) > 5000:
+        _text_cells.clear()
+    if len(value) < 200:
+        _text_cells[value] = text
+    return text
 
 
 def decimal_text(value: Fraction) -> str:

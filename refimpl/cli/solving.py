@@ -60,12 +60,12 @@ def _write(result: api.Result[Any], outputs: list[tuple[str, str | None]], conso
     """The exit status. An SVG without its picture holds no result."""
     status: int = result.solution.exit_status
     for format, path in outputs:
-        left_out: list[str] = []
-        console.write(result.parts(format, left_out.append), path)
-        for reason in dict.fromkeys(left_out):
-            console.notice(reason + "; the other formats have the result" * (format == "svg"))
-        if left_out and format == "svg":
-            status = status or LimitError.exit_status
+        limits: dict[str, bool] = {}
+        console.write(result.parts(format, limits.__setitem__), path)
+        for reason, is_left_out in limits.items():
+            console.notice(f"{reason}; --format text and json have the whole result")
+            if is_left_out and format == "svg":
+                status = status or LimitError.exit_status
     return status
 
 

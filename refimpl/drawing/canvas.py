@@ -44,6 +44,8 @@ class Canvas:
         self.width = self.height = 0.0
         self.left_out = ""
         """Why the figure is only words, if it stands for a picture that is past a limit."""
+        self.cut_off = ""
+        """What a picture lacks because of a limit. It passes to a canvas that this is placed on."""
         self._shapes: list[str] = []
 
     def line(
@@ -104,6 +106,7 @@ class Canvas:
 
     def place(self, other: Canvas, x: float, y: float) -> None:
         """Draw another canvas with its top left at a point."""
+        self.cut_off = self.cut_off or other.cut_off
         self._points([(x + other.width, y + other.height)])
         self._shapes += [f'<g transform="translate({x:.1f} {y:.1f})">', *other._shapes, "</g>"]
 

@@ -77,21 +77,26 @@ class Result(Generic[SolutionT]):
         """What `--format FORMAT` prints."""
         return "".join(self.parts(format))
 
-    def parts(self, format: str, left_out: Callable[[str], None] | None = None) -> Iterator[str]:
-        """The same, piece by piece. `left_out` is told of each picture that is past its limit."""
+    def parts(
+        self, format: str, on_limit: Callable[[str, bool], None] | None = None
+    ) -> Iterator[str]:
+        """The same, piece by piece.
+
+        `on_limit` is told why a picture is past a limit, and whether it is left out altogether.
+        """
         problem = registry.problem(self.problem)
         with long_integers():
             if format == "json":
                 yield from json_parts(self._record(problem.lazy_json(self.instance, self.solution)))
             elif format in ("svg", "html"):
-                yield self._picture(problem, format, left_out)
+                yield self._picture(problem, format, on_limit)
             elif format in problem.formats:
                 yield from problem.parts(self.instance, self.solution, format)
             else:
                 raise UsageError(f"{self.problem} is written as {', '.join(formats_of(problem))}")
 
     def _picture(
-        self, problem: Problem[Any, Any], format: str, left_out: Callable[[str], None] | None
+        self, problem: Problem[Any, Any], format: str, on_limit: Callable[[str, bool], None] | None
     ) -> str:
         from refimpl.drawing.canvas import words
         from refimpl.drawing.html import write_html
@@ -101,8 +106,8 @@ class Result(Generic[SolutionT]):
         if shown is None:
             shown = Illustration([words(self.problem, self.render("text"))], {}, {})
         for figure in shown.figures[: 1 if format == "svg" else None]:
-            if figure.left_out and left_out:
-                left_out(figure.left_out)
+            if on_limit and (reason := figure.left_out or figure.cut_off):
+                on_limit(reason, bool(figure.left_out))
         if format == "svg":
             return shown.figures[0].svg()
         facts = {

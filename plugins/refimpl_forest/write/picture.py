@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from refimpl.drawing.canvas import (
@@ -24,8 +26,7 @@ from refimpl.tree import Tree
 from refimpl_forest.instance import Instance
 from refimpl_forest.solution import DistanceTable, ForestSolution
 
-_COLOURS = (ORANGE, GREEN, RED, PURPLE, SKY, INK)
-"""Blue is kept for the largest component, which borders on most others."""
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, INK, SKY)
 _GAP = 160
 
 
@@ -74,24 +75,24 @@ def _tanglegram(
     for _ in range(4):
         second = _ordered_like(second, first, weights)
         first = _ordered_like(first, second, weights)
-    colours = [
-        GREY if len(part) == 1 else _COLOURS[(n - 1) % len(_COLOURS)] if n else BLUE
-        for n, part in enumerate(parts)
-    ]
     top = (
         -1
         if solution.root_component is None
         else parts.index(solution.forest[solution.root_component])
     )
+    owners = [_owners(tree, number_of, parts, top) for tree in (first, second)]
+    colours = _coloured(parts, zip((first, second), owners), number_of)
     labels = {label: f"{label} [{n + 1}]" for label, n in number_of.items()}
     label_width = 12 + max(map(text_width, labels.values()))
     canvas = Canvas(title)
     layouts = [tree_layout(tree, [11] * len(tree)) for tree in (first, second)]
     far_edge = sum(max(xs) for xs, _ in layouts) + 2 * label_width + _GAP
     ends: dict[str, list[tuple[float, float]]] = {label: [] for label in labels}
-    for tree, (xs, ys), origin, way in zip((first, second), layouts, (0, far_edge), (1, -1)):
+    for tree, own, (xs, ys), origin, way in zip(
+        (first, second), owners, layouts, (0, far_edge), (1, -1)
+    ):
         xs = [origin + way * x for x in xs]
-        for node, owner in enumerate(_owners(tree, number_of, parts, top)):
+        for node, owner in enumerate(own):
             parent = tree.parents[node]
             start = (xs[parent], ys[parent]) if parent >= 0 else (origin, ys[node])
             points = [start, (start[0], ys[node]), (xs[node], ys[node])]
@@ -113,6 +114,30 @@ def _tanglegram(
             (stroke(GREY, 1, dashed=True), "a branch that no component uses"),
         ]
     )
+
+
+def _coloured(
+    parts: list[Tree], trees: Iterable[tuple[Tree, list[int]]], number_of: dict[str, int]
+) -> list[str]:
+    """Neighbours differ: components in rows that follow each other, or one below another."""
+    near: dict[int, set[int]] = {n: set() for n, part in enumerate(parts) if len(part) > 1}
+    for tree, owners in trees:
+        rows = [number_of[label] for label in tree.leaf_labels if number_of[label] in near]
+        pairs = list(zip(rows, rows[1:]))
+        above = [-1] * (len(tree) + 1)
+        for node in range(tree.root, -1, -1):
+            before = above[tree.parents[node]]
+            above[node] = owners[node] if owners[node] in near else before
+            pairs += [(before, above[node])] * (before >= 0)
+        for one, other in pairs:
+            near[one].add(other)
+            near[other].add(one)
+    colours, uses = [GREY] * len(parts), Counter[str]()
+    for number in sorted(near, key=lambda n: -len(near[n])):
+        taken = Counter(colours[other] for other in near[number])
+        colours[number] = min(_COLOURS, key=lambda colour: (taken[colour], uses[colour]))
+        uses[colours[number]] += len(parts[number])
+    return colours
 
 
 def _ordered_like(tree: Tree, other: Tree, weights: dict[str, int]) -> Tree:

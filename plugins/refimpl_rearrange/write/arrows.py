@@ -10,15 +10,17 @@ from refimpl.structure import Chromosome, Join, Structure, ends_of
 MAX_ARROWS = 600
 """For one structure."""
 
-_WIDTH, _TIP, _GAP, _LINE = 1000, 7, 10, 30
+_TIP, _GAP, _LINE = 7, 10, 30
 _FORWARD, _BACKWARD, _COPY = "#cfe8f8", "#fbe5b8", "#a6e3cd"
 
 
 class Arrows:
     """Draws some structures alike. A long run that all of them share becomes one arrow."""
 
-    def __init__(self, structures: Sequence[Structure], copies: Collection[str] = ()) -> None:
-        self._copies = copies
+    def __init__(
+        self, structures: Sequence[Structure], copies: Collection[str] = (), width: float = 1000
+    ) -> None:
+        self._copies, self._width = copies, width
         self._shared: frozenset[Join] = frozenset()
         if max(len(structure.edges) for structure in structures) > 20:
             self._shared = structures[0].joins.intersection(*(s.joins for s in structures))
@@ -56,12 +58,13 @@ class Arrows:
             for number, (first, last) in enumerate(runs):
                 if (count := count + 1) > MAX_ARROWS:
                     canvas.text(x, y, f"… past the limit of {MAX_ARROWS} arrows")
+                    canvas.cut_off = f"a genome is drawn only up to {MAX_ARROWS} arrows"
                     return canvas
                 forward = first[0] != "-"
                 names = [marker.lstrip("-") for marker in (first, last)[:: 1 if forward else -1]]
                 label = "..".join(dict.fromkeys(names))
                 width = text_width(label) + 2 * _TIP + 4
-                if x + width > _WIDTH:
+                if x + width > self._width:
                     x, y = 8.0, y + _LINE
                 if number:
                     canvas.line([(x - _GAP + 2, y), (x, y)], INK)

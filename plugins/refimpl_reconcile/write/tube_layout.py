@@ -10,6 +10,9 @@ from refimpl_reconcile.instance import SpeciesTree
 from refimpl_reconcile.instance.vocabulary import LEAF, SPECIATION
 from refimpl_reconcile.solution import Step
 
+PASS = ""
+"""Stands where a lineage goes through a fork without an event, so that it stays in the tubes."""
+
 _LANE, _STEP, _MARGIN = 8, 13, 5
 
 
@@ -31,16 +34,31 @@ class TubeLayout:
             for step in by_node[node]:
                 if step.branch == species.extinct and not species.sliced and before >= 0:
                     step = step._replace(slice=self.events[before].slice)
-                self.events.append(step)
-                self.before.append(before)
-                before = len(self.events) - 1
+                for event in (*self._passes(before, step), step):
+                    self.events.append(event)
+                    self.before.append(before)
+                    before = len(self.events) - 1
             pending += [(child, before) for child in reversed(tree.children[node])]
         self.tubes = [species.tube_of(step.branch, step.slice) for step in self.events]
         self.at_fork = [
-            s.kind == SPECIATION or t != s.branch for s, t in zip(self.events, self.tubes)
+            s.kind in (SPECIATION, PASS) or t != s.branch for s, t in zip(self.events, self.tubes)
         ]
         self._lay_out_lanes()
         self._lay_out_slices()
+
+    def _passes(self, before: int, step: Step) -> list[Step]:
+        if before < 0:
+            return []
+        species, earlier = self.species, self.events[before]
+        start = species.tube_of(earlier.branch, earlier.slice)
+        has_forked = earlier.kind == SPECIATION or start != earlier.branch
+        if earlier.recipient >= 0 and earlier.moved in (-1, step.node):
+            start = earlier.recipient
+        forks = [species.tube_of(step.branch, step.slice)]
+        while 0 <= forks[-1] < start < species.extinct:
+            forks.append(species.tree.parents[forks[-1]])
+        passed = forks[1 : len(forks) - has_forked] if forks[-1] == start else []
+        return [Step(step.node, PASS, fork, species.bottom[fork]) for fork in reversed(passed)]
 
     def is_sent(self, index: int) -> bool:
         """Whether the event before this one has sent its lineage to another branch."""

@@ -32,7 +32,7 @@ from refimpl_reconcile.instance.vocabulary import (
     TRANSFER_LOSS,
 )
 from refimpl_reconcile.solution import Step
-from refimpl_reconcile.write.tube_layout import TubeLayout
+from refimpl_reconcile.write.tube_layout import PASS, TubeLayout
 
 
 def tube_picture(instance: Instance, tree: Tree, steps: Iterable[Step], title: str) -> Canvas:
@@ -52,10 +52,15 @@ def tube_picture(instance: Instance, tree: Tree, steps: Iterable[Step], title: s
             x, y = end
         if step.kind == LEAF:
             canvas.text(x + 6, y, tree.labels[step.node])
-        else:
+        elif step.kind != PASS:
             symbols[step.kind](canvas, x, y)
-    meanings = {TRANSFER: "transfer, along its arrow; from a cross, no copy stays"}
-    legend = [(symbols[k], meanings.get(k, k)) for k in instance.events.kinds if k != TRANSFER_LOSS]
+    kinds = {step.kind for step in layout.events}
+    kinds |= {LOSS} if TRANSFER_LOSS in kinds else set()
+    legend = [(symbols[k], k) for k in instance.events.kinds if k in kinds - {TRANSFER_LOSS}]
+    if any(step.recipient >= 0 for step in layout.events):
+        legend.append(
+            (_arrow_symbol, "a lineage sent to another branch; from a cross, no copy stays")
+        )
     return canvas.framed([(stroke(PALE, 12), "species tube; its name is in bold"), *legend])
 
 
@@ -121,6 +126,10 @@ def _arrow(canvas: Canvas, start: Point, end: Point) -> None:
     x, y = end[0] - 8 * dx, end[1] - 8 * dy
     canvas.line([start, (x, y)], BLUE, 1.6)
     canvas.polygon([(x - 4 * dy, y + 4 * dx), (x + 4 * dy, y - 4 * dx), end], BLUE)
+
+
+def _arrow_symbol(canvas: Canvas, x: float, y: float) -> None:
+    _arrow(canvas, (x - 11, y), (x + 11, y))
 
 
 _SYMBOLS: dict[str, Symbol] = {

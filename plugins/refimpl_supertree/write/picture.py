@@ -20,6 +20,9 @@ def illustrate(instance: Instance, found: Supertree) -> Illustration:
         "then the extra cost of the nearest tree without the branch.",
     ]
     title = f"Supertree of {count} gene trees, at cost {found.cost}"
+    title += (
+        " (optimal)" if found.optimal else f" (not proven least; lower bound {found.lower_bound})"
+    )
     facts = {"model": instance.rules.model, **found.totals, "tree": found.tree}
     figure = annotated_tree(title, found.tree, notes, legend)
     return Illustration([figure], facts, {"Support": support_rows(instance, found, ", ")})

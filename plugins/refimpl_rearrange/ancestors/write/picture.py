@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from refimpl.drawing.canvas import BLUE, INK, ROW, Canvas
+from collections.abc import Sequence
+
+from refimpl.drawing.canvas import BLUE, GREY, INK, RED, ROW, Canvas, Symbol, text_width
 from refimpl.drawing.page import Illustration, Tables
 from refimpl.drawing.trees import MAX_DRAWN_LEAVES, too_large
 from refimpl_rearrange.ancestors.instance import AncestorsInstance
 from refimpl_rearrange.ancestors.solution import Reconstruction
+from refimpl_rearrange.ancestors.write.order_plots import LEGEND, OrderPlots
 from refimpl_rearrange.write.arrows import Arrows
+
+PAGE_HEIGHT = 1400
+_ROW_WIDTH, _ROW_GAP, _STEP = 700, 9, 14
 
 
 def illustrate_ancestors(instance: AncestorsInstance, solution: Reconstruction) -> Illustration:
@@ -17,28 +23,62 @@ def illustrate_ancestors(instance: AncestorsInstance, solution: Reconstruction) 
         "Branches": [["parent", "child", "cost", "operations"], *branches],
         "Ancestors": [["node", "structure"], *map(list, solution.ancestors.items())],
     }
-    figure = _along_the_tree(f"{model} ancestors, at cost {solution.cost}", solution)
-    return Illustration([figure], {"model": model, "tree": solution.tree}, tables)
+    title = f"{model} ancestors, at cost {solution.cost}"
+    title += "" if solution.optimal else " (not proven least)"
+    figures = _figures(title, solution)
+    return Illustration(figures, {"model": model, "tree": solution.tree}, tables)
 
 
-def _along_the_tree(title: str, solution: Reconstruction) -> Canvas:
-    """The tree as an outline, with each node's structure under its name."""
+def _figures(title: str, solution: Reconstruction) -> list[Canvas]:
+    """With every marker named if that fits a page. Otherwise, first with a plot for each genome."""
     tree, structures = solution.tree, solution.structures
     if len(tree.leaves) > MAX_DRAWN_LEAVES:
-        return too_large(title)
-    canvas, arrows = Canvas(title), Arrows(structures)
-    pending = [(tree.root, 0.0, 0.0)]
+        return [too_large(title)]
+    arrows = Arrows(structures, width=_ROW_WIDTH)
+    parents = [*(structures[parent] for parent in tree.parents[:-1]), None]
+    rows = list(map(arrows.drawn, structures, parents))
+    named = _beside_the_tree(title, solution, rows, arrows.legend("the parent"))
+    if named.height <= PAGE_HEIGHT or max(row.height for row in rows) < 2 * ROW:
+        return [named]
+    plots = OrderPlots(structures, _ROW_WIDTH)
+    return [_beside_the_tree(title, solution, list(map(plots.drawn, structures)), LEGEND), named]
+
+
+def _beside_the_tree(
+    title: str,
+    solution: Reconstruction,
+    rows: list[Canvas],
+    legend: Sequence[tuple[Symbol | None, str]],
+) -> Canvas:
+    """A row for each node; an ancestor's lies between those of its children."""
+    tree, canvas = solution.tree, Canvas(title)
+    depths, order = [0] * len(tree), []
+    for node in range(tree.root - 1, -1, -1):
+        depths[node] = depths[tree.parents[node]] + 1
+    pending = [tree.root]
     while pending:
-        node, parent_x, parent_y = pending.pop()
-        is_root = node == tree.root
-        x, y = (4.0, ROW / 2) if is_root else (parent_x + 16, canvas.height + ROW)
-        if not is_root:
-            canvas.line([(parent_x, parent_y), (parent_x, y), (x, y)], INK)
-        canvas.dot(x, y)
-        cost = "" if is_root else f"  (branch cost {solution.branches[node].cost})"
-        is_leaf = not tree.children[node]
-        canvas.text(x + 8, y, tree.labels[node] + cost, INK if is_leaf else BLUE, bold=is_leaf)
-        parent = None if is_root else structures[tree.parents[node]]
-        canvas.place(arrows.drawn(structures[node], parent), x + 8, y + ROW / 2 + 2)
-        pending += [(child, x, y) for child in reversed(tree.children[node])]
-    return canvas.framed([*arrows.legend("the parent"), (None, "Given genomes are named in bold.")])
+        node = pending.pop()
+        if node < 0 or not (below := tree.children[node]):
+            order.append(~node if node < 0 else node)
+        else:
+            pending += [*below[:0:-1], ~node, below[0]]
+    tops, bottom = [0.0] * len(tree), 0.0
+    for node in order:
+        tops[node], bottom = bottom, bottom + rows[node].height + _ROW_GAP
+    ys = [top + min(row.height, 2 * ROW) / 2 for top, row in zip(tops, rows)]
+    costs = [f"+{branch.cost}" for branch in solution.branches] + [""]
+    names_at = _STEP * (max(depths) + 2)
+    costs_at = names_at + max(map(text_width, tree.labels)) + max(map(text_width, costs)) + 12
+    for node, parent in enumerate(tree.parents):
+        x, y, is_leaf = _STEP * (depths[node] + 1), ys[node], not tree.children[node]
+        canvas.line([(x - _STEP, ys[parent]), (x - _STEP, y), (x, y)], INK, 1.8)
+        canvas.line(
+            [(x, y), (names_at - 4, y)], INK if is_leaf else GREY, 1 + is_leaf * 0.8, not is_leaf
+        )
+        if not is_leaf:
+            canvas.dot(x, y, BLUE, 3.5)
+        canvas.text(names_at, y, tree.labels[node], INK if is_leaf else BLUE, bold=is_leaf)
+        canvas.text(costs_at, y, costs[node], RED, "end")
+        canvas.place(rows[node], costs_at + 10, tops[node])
+    words = "Given genomes are named in bold. +N is the cost of the branch above a genome."
+    return canvas.framed([*legend, (None, words)])

@@ -43,6 +43,8 @@ def illustrate_transformation(
         Canvas(f"{model} from {names[0]} to {names[1]}, at cost {solution.cost}"),
         Arrows(structures, Copies(instance.genomes).names()),
     )
+    if len(operations) > MAX_DRAWN_STEPS:
+        canvas.cut_off = f"only the first {MAX_DRAWN_STEPS} steps are drawn"
     for caption, structure, before in zip(captions, structures, [None, *structures]):
         y = canvas.height + ROW * bool(before)
         canvas.text(0, y + ROW / 2, caption, BLUE)
