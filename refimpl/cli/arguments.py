@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from refimpl.cli.console import Console
@@ -48,7 +49,7 @@ class Parser(argparse.ArgumentParser):
             prog=f"refimpl {command}",
             description=summary,
             epilog=example and f"example:\n  {example}".replace("%", "%%"),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=80),
             allow_abbrev=False,
         )
         self.explain: Callable[[str], str] = lambda name: ""
@@ -92,6 +93,11 @@ class Parser(argparse.ArgumentParser):
 
             require_writable(values["output"])
         return values
+
+    def format_help(self) -> str:
+        # Only now is the terminal's width worth the imports that finding it takes.
+        self.formatter_class = argparse.RawDescriptionHelpFormatter
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see '{self.prog} --help')")

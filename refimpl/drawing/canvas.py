@@ -81,6 +81,8 @@ class Canvas:
         bold: bool = False,
     ) -> None:
         """`y` is the middle of the line."""
+        if not text:
+            return
         share = {"start": 1, "middle": 0.5, "end": 0}[anchor]
         self._points([(x + share * text_width(text), y + ROW / 2)])
         style = f'fill="{colour}" text-anchor="{anchor}"' + ' font-weight="bold"' * bold

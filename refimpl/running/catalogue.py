@@ -73,7 +73,7 @@ def write_catalogue(catalogue: Json) -> str:
         for row in catalogue["algorithms"]
     ]
     models = [
-        [row["name"], f"{row['summary']} ({', '.join(row['options'])})"]
+        [row["name"], f"{row['summary']} ({', '.join(row['options'])})".removesuffix(" ()")]
         for row in catalogue["event_models"]
     ]
     sections = {"Problems": problems, "Algorithms": algorithms, "Event models": models}

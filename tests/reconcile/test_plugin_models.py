@@ -24,8 +24,9 @@ from support import ROOT, checked, cli
 @pytest.fixture
 def install(monkeypatch):
     def register(name, model):
-        entry = type("Entry", (), {"load": lambda self: model, "value": name})()
-        monkeypatch.setitem(entry_points._entries()[entry_points.EVENT_MODELS], name, {name: entry})
+        monkeypatch.setitem(globals(), f"model_{name}", model)
+        claims = {f"{__name__}:model_{name}": "a plugin"}
+        monkeypatch.setitem(entry_points._entries()[entry_points.EVENT_MODELS], name, claims)
         return name
 
     return register

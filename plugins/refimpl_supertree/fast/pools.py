@@ -11,7 +11,7 @@ from refimpl_supertree.instance import Instance
 
 
 def pools_of(
-    instance: Instance, trees: Iterable[Tree], most_entries: int, context: Context
+    instance: Instance, trees: Iterable[Tree], most_entries: float, context: Context
 ) -> list[Pool]:
     """In order. A pool ends when it is full, or when the next family has other rules."""
     pools: list[Pool] = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import sys
+import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -106,7 +106,7 @@ def _pooled(instance: Instance) -> _Pooled:
             is_binary = isinstance(tree, Sample) or (is_resolved(tree) and not instance.is_settled)
             (pooled if is_binary else others).append(tree)
         pools = pools_of(
-            instance, sorted(pooled, key=instance.counted_species), sys.maxsize, Context()
+            instance, sorted(pooled, key=instance.counted_species), math.inf, Context()
         )
         weights = [list(map(instance.weight_of, pool.trees)) for pool in pools]
         instance.memo[Scoring] = list(zip(pools, weights)), others

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import refimpl
-from rearrange.cases import PROBLEM, SIX
+from rearrange.cases import PROBLEM, SIX, single_copy_case
 from refimpl.context import Context
 from refimpl.errors import InputError
 from refimpl.plugin import Case
@@ -26,7 +26,7 @@ SCJ_COSTS = st.fixed_dictionaries(
 
 
 def generated(random, size, **options):
-    case = PROBLEM.generate(random, size)
+    case = single_copy_case("ancestors", random, size)
     return Case("ancestors", case.inputs, {"tree": case.options["tree"], **options})
 
 

@@ -9,10 +9,10 @@ import networkx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rearrange.cases import single_copy_case
 from refimpl.conformance.fixtures import load_case
 from refimpl.context import Context
 from refimpl.plugin import Case
-from refimpl.running import registry
 from refimpl_rearrange.ancestors.definition.checker import allowed_edges
 from refimpl_rearrange.ancestors.definition.local_minimum import is_locally_minimal
 from refimpl_rearrange.ancestors.papers.characters import Character, Characters
@@ -28,7 +28,7 @@ SEEDS = st.integers(0, 10**6).map(Random)
 
 def random_labelling(random, size):
     """The characters of an SCJ instance with random costs, whose start is a random labelling."""
-    case = registry.problem("ancestors").generate(random, size)
+    case = single_copy_case("ancestors", random, size)
     costs = {f"{kind}_cost": random.randint(1, 5) for kind in ("cut", "join", "insert", "delete")}
     instance = load_case(Case("ancestors", case.inputs, {"tree": case.options["tree"], **costs}))
     edges = allowed_edges(instance)

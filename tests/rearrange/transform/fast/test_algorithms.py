@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rearrange.cases import THREE
+from rearrange.cases import THREE, single_copy_case
 from refimpl.conformance.fixtures import load_case
 from refimpl.context import Context
 from refimpl.errors import LimitError
@@ -38,7 +38,7 @@ def test_direct_equals_brute(random, size):
 def test_search_and_bound_at_unequal_dcj_costs(random, size, prices):
     kinds = ["cut", "join", "insert", "delete", "sesqui", "double"]
     costs = {f"{kind}_cost": price for kind, price in zip(kinds, prices)}
-    case = with_options(PROBLEM.generate(random, size), model="dcj", **costs)
+    case = with_options(single_copy_case("transform", random, size), model="dcj", **costs)
     result, optimum = solve_case(case), solve_case(case, "brute").cost
     assert result.lower_bound == result.cost == optimum
     genomes, costs = result.instance.genomes, result.instance.costs
@@ -48,7 +48,7 @@ def test_search_and_bound_at_unequal_dcj_costs(random, size, prices):
 @settings(max_examples=60)
 @given(SEEDS, st.integers(6, 40), st.sampled_from(["scj", "dcj"]))
 def test_sequences_attain_the_formulas(random, size, model):
-    case = with_options(PROBLEM.generate(random, size), model=model)
+    case = with_options(single_copy_case("transform", random, size), model=model)
     result = solve_case(case)
     assert result.optimal
     assert result.cost == distance_by_formula(*result.instance.genomes, result.instance.costs)
@@ -58,7 +58,7 @@ def test_sequences_attain_the_formulas(random, size, model):
 
 @given(SEEDS, st.integers(12, 40), st.sampled_from(["cut", "insert", "sesqui", "double"]))
 def test_past_the_search_the_sequence_is_valid_and_bounded(random, size, kind):
-    case = PROBLEM.generate(random, size)
+    case = single_copy_case("transform", random, size)
     operations = solve_case(with_options(case, model="dcj")).cost
     result = solve_case(with_options(case, model="dcj", **{f"{kind}_cost": 3}))
     assert operations <= result.lower_bound <= result.cost <= 3 * operations
