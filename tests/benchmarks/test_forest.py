@@ -2,6 +2,7 @@
 
 import sys
 from itertools import product
+from random import Random
 from statistics import geometric_mean
 
 import pytest
@@ -9,8 +10,9 @@ import pytest
 from forest.spr_oracle import spr_distance
 from refimpl.context import Context
 from refimpl.running import registry
-from refimpl.tree_tools import all_binary_trees
+from refimpl.tree_tools import all_binary_trees, random_tree
 from refimpl_forest.instance import Instance
+from refimpl_forest.simulate.random_pairs import moved
 from support import ROOT, assert_at_most, cli, shared, shared_rows, table
 
 RANDOM_FOLDER = ROOT / "tests/data/maf"
@@ -67,6 +69,37 @@ def test_pace_against_maffe(benchmark, timed, peer, note):
         theirs = solve_all(peer("maffe"), MAFFE_SOLVE)
         note(maffe_mean_ms=1000 * theirs, ratio=ours / theirs)
         assert_at_most(ours / theirs, 3)
+
+
+def test_whole_processes_against_maffe(benchmark, timed, peer, note):
+    if not peer("maffe"):
+        pytest.skip("REFIMPL_MAFFE is not set")
+
+    def fastest_of_five(path):
+        ours = [sys.executable, "-m", "refimpl", "run", "maf", path, "--format=pace"]
+        theirs = [peer("maffe"), "-c", MAFFE_SOLVE, path]
+        turns = [(timed(ours), timed(theirs)) for _ in range(5)]
+        assert all(run.out.count(";") == other.json[0] for run, other in turns)
+        return [min(runs).seconds for runs in zip(*turns)]
+
+    pairs = benchmark.pedantic(lambda: [fastest_of_five(shared("maf") / r["file"]) for r in PACE])
+    ours, theirs = map(sum, zip(*pairs))
+    note(seconds=ours, maffe_seconds=theirs, ratio=ours / theirs)
+    note(mean_ratio=geometric_mean(one / other for one, other in pairs))
+    assert_at_most(ours / theirs, 1.5)
+
+
+@pytest.mark.parametrize("leaves", [100, 1000, pytest.param(10_000, marks=pytest.mark.long)])
+@pytest.mark.parametrize(("words", "count"), [("hybrid", 2), ("maf --common", 5)])
+def test_simulated_trees(measure, note, tmp_path, words, count, leaves):
+    """Each further tree is one move for every 50 leaves from the first."""
+    random = Random(0)
+    first = random_tree([f"t{number}" for number in range(leaves)], random)
+    trees = [first, *(moved(first, leaves // 50, random, Context()) for _ in range(count - 1))]
+    (path := tmp_path / "trees.nwk").write_text("".join(f"{tree}\n" for tree in trees))
+    answer = measure("run", *words.split(), path, "--format=json", "--time-limit=60").json
+    note(cost=answer["cost"], lower_bound=answer["lower_bound"])
+    assert 0 < answer["lower_bound"] <= answer["cost"]
 
 
 @pytest.mark.parametrize("row", shared_rows("maf/many_trees.tsv"), ids=by_file)

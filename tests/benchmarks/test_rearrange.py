@@ -113,6 +113,24 @@ def test_pairs_with_paralogs(benchmark, timed, note, tmp_path):
     assert_at_most(seconds, 5)
 
 
+@pytest.mark.parametrize("markers", [1000, 10_000])
+def test_simulated_paralogs(measure, note, tmp_path, markers):
+    """One marker in twenty is a further copy, and there is an inversion for every fifty."""
+    random = Random(0)
+    first = [*range(1, markers + 1), *random.choices(range(1, markers + 1), k=markers // 20)]
+    random.shuffle(first)
+    second = first[:]
+    for _ in range(markers // 50):
+        start, end = sorted(random.sample(range(len(first)), 2))
+        second[start:end] = [-marker for marker in reversed(second[start:end])]
+    rows = (f">{name}\n{' '.join(map(str, row))} |\n" for name, row in zip("ab", (first, second)))
+    (path := tmp_path / "pair.unimog").write_text("".join(rows))
+    words = ["--model=dcj", "--match-repeats", "--format=json", "--time-limit=60"]
+    answer = measure("run", "transform", path, *words).json
+    note(cost=answer["cost"], lower_bound=answer["lower_bound"])
+    assert answer["lower_bound"] <= min(answer["cost"], markers // 50)
+
+
 @pytest.mark.long
 def test_the_matrix_of_219_strains(measure):
     strains = shared("genomes/spyogenes_paralogs/genomes.unimog")

@@ -33,9 +33,33 @@ def some_families(path, families):
 
 
 @pytest.mark.parametrize("families", [4849, 48490])
-def test_duplications_and_losses(measure, tmp_path, families):
-    run = measure(*command(some_families(tmp_path / "genes.nwk", families), "--losses", "lca"))
+@pytest.mark.parametrize("model", ["dl", "mdc"])
+def test_without_transfers(measure, tmp_path, model, families):
+    words = ["--losses=lca"] if model == "dl" else ["--model=mdc"]
+    run = measure(*command(some_families(tmp_path / "genes.nwk", families), *words))
     assert total(run) % (families // 4849) == 0 < total(run)
+    assert_at_most(run.megabytes, 400)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "format", ["tsv", "events", "orthologs", "groups", "copies", "nhx", "recphyloxml", "json"]
+)
+def test_memory_with_ten_times_the_families(measure, note, tmp_path, format):
+    genes, output = some_families(tmp_path / "genes.nwk", 48490), tmp_path / "output"
+    run = measure(*command(genes, "--losses=lca", "--format", format, "-o", output))
+    note(output_mb=output.stat().st_size >> 20)
+    output.unlink()
+    assert_at_most(run.megabytes, 400)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("model", ["undated", "undated --extinct", "dtl", "dtl --extinct"])
+def test_transfers_in_2000_families(measure, tmp_path, model):
+    genes = some_families(tmp_path / "genes.nwk", 2000)
+    run = measure(*command(genes, "--dup-cost=2", "--losses=lca", "--model", *model.split()))
+    assert total(run) > 0
+    assert_at_most(run.megabytes, 400)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +87,8 @@ def test_transfers_beside_eccetera(measure, timed, peer, note, tmp_path, model, 
         assert_at_most(run.seconds, theirs.seconds / times)
 
 
-def test_a_sample_of_1000_trees_on_100_genes(measure, tmp_path):
+@pytest.mark.parametrize("trees", [1000, pytest.param(10_000, marks=pytest.mark.long)])
+def test_a_sample_of_trees_on_100_genes(measure, tmp_path, trees):
     random = Random(1)
     species = read_trees(shared("genes/tol100/species.ranked.nwk"))[0].leaf_labels
     true = random_tree([f"{random.choice(species)}_{number}" for number in range(100)], random)
@@ -78,10 +103,10 @@ def test_a_sample_of_1000_trees_on_100_genes(measure, tmp_path):
                 below.append(len(children) - 1)
         return loose.rebuilt(children, loose.root)
 
-    (tmp_path / "sample").write_text("".join(f"{sampled()}\n" for _ in range(1000)))
+    (tmp_path / "sample").write_text("".join(f"{sampled()}\n" for _ in range(trees)))
     run = measure(*command(tmp_path / "sample", "--samples", "--model=undated"))
     assert total(run) > 0
-    assert_at_most(run.seconds, 10)
+    assert_at_most(run.seconds, trees / 100)
 
 
 BY_BRANCH = """

@@ -133,6 +133,22 @@ def test_simulated(measure, note, tmp_path, shape, species, trees, least, most, 
 
 
 @pytest.mark.long
+@pytest.mark.parametrize(
+    ("setting", "repeats", "leaves"),
+    [("balanced64", 20, 70), ("balanced128", 20, 146), ("random40", 20, 51), ("random169", 5, 170)],
+)
+def test_the_2012_experiments(measure, note, setting, repeats, leaves):
+    words = ["--settings", setting, "--repeats", repeats, "--jobs=2", "--format=json"]
+    rows = {r["algorithm"]: r for r in measure("experiment", "supertree", *words).json["summary"]}
+    note(**{name: f"{row['true_tree']} ({row['gave_a_tree']})" for name, row in rows.items()})
+    note(**{key: value for key, value in rows["search"].items() if key.startswith("mean_")})
+    assert rows["search"]["above_true_cost"] == 0
+    if setting != "random169":  # the paper's filter cannot be met there (rule S11)
+        assert rows["search"]["mean_leaves"] == pytest.approx(leaves, rel=0.08)
+        assert max(row["true_tree"] for name, row in rows.items() if "glue" in name) >= 19
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("transfers", ["0.05", "0.15", "0.3"])
 @pytest.mark.parametrize("model", ["dl", "dtl"])
 def test_closeness_under_transfers(benchmark, note, tmp_path, model, transfers):

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from support import ROOT
+from refimpl.running import registry
+from support import ROOT, cli
 
 
 def call(*command, **settings):
@@ -17,7 +18,8 @@ def call(*command, **settings):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists() or not shutil.which("git"), reason="needs git")
-def test_a_wheel_built_from_the_git_url_runs_the_main_job(tmp_path):
+def test_a_wheel_built_from_the_git_url_runs_every_problem(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
     pip, offline = [sys.executable, "-m", "pip"], ["--no-deps", "--no-index"]
     call(*pip, "wheel", *offline, "--no-build-isolation", f"git+{ROOT.as_uri()}", cwd=tmp_path)
     call(*pip, "install", *offline, "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
@@ -32,3 +34,8 @@ def test_a_wheel_built_from_the_git_url_runs_the_main_job(tmp_path):
     for module in (ROOT / "plugins").glob("refimpl_*/**/__init__.py"):
         assert (tmp_path / "site" / module.relative_to(ROOT / "plugins")).exists()
     assert (tmp_path / "site/refimpl_conformance/supertree/papers.json").exists()
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for name in registry.names(registry.PROBLEMS):
+        words = registry.problem(name).example.split()[1:]
+        shown = call(sys.executable, "-m", "refimpl", *words, cwd=tmp_path, env=env)
+        assert shown == cli(*words).out

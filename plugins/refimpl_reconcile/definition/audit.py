@@ -175,7 +175,9 @@ def _require_frequencies(family: Family, optima: FamilyScenario) -> None:
         if number(row.get("frequency"), place) != frequency:
             raise RuleError("T5", f"the frequency of this event is {frequency}", place)
     for node, kind, *_ in true:
-        raise RuleError("T5", f"the frequency of a {kind} at node {node} is missing", family.place)
+        raise RuleError(
+            "T5", f"the frequency of the {kind} at node {node} is missing", family.place
+        )
 
 
 def _require_means(instance: Instance, answer: Json, solved: list[FamilyScenario]) -> None:

@@ -132,7 +132,7 @@ class _Search:
             return [(root, 0, 0, -1)]
         if len(self._events[root]) > 1:
             cause = f"under --losses {self._referee.instance.rules.losses} the root has no edge"
-            raise self._fault("T2", f"{cause} for a {self._events[root][0].kind}", root)
+            raise self._fault("T2", f"{cause} for the {self._events[root][0].kind}", root)
         return [(root, 0, place, -1) for place in self._places_of(self._events[root][0])]
 
     def _explore(self, node: int) -> None:
@@ -214,7 +214,7 @@ class _Search:
         if not queue:
             own = self._events[node][-1]
             where = self._claims.name(own.branch)
-            cause = f"the children cannot both come from a {own.kind} in {where}"
+            cause = f"the children cannot both come from the {own.kind} in {where}"
             raise self._fault("T3" if own.recipient >= 0 else "R2", cause, node)
         while queue:
             cost, state, lost, onward = heapq.heappop(queue)
@@ -235,17 +235,17 @@ class _Search:
         arrived = any(state[1] == done and branches[state[2]] >= 0 for state in self._ways[node])
         if not arrived and before.recipient >= 0 and (done or before.moved == node):
             donor = name(before.branch)
-            cause = f"{name(before.recipient)} cannot receive a {before.kind} from {donor}"
+            cause = f"{name(before.recipient)} cannot receive the {before.kind} from {donor}"
             when = " in any slice that the lineage can be in" * self._automaton.species.dated
             return self._fault("T3", cause + when, before.node)
         if not self._places_of(claim):
             at_species = claim.kind == SPECIATION and claim.branch in self._automaton.ends
             return self._fault(
                 "R2" if at_species else "R5",
-                f"a {claim.kind} in {name(claim.branch)} is forbidden",
+                f"the {claim.kind} in {name(claim.branch)} is forbidden",
                 node,
             )
-        cause = f"the lineage cannot come to a {claim.kind} in {name(claim.branch)}"
+        cause = f"the lineage cannot come to the {claim.kind} in {name(claim.branch)}"
         if claim.recipient >= 0:
             cause += f" that sends it to {name(claim.recipient)}"
         return self._fault("R2", cause, node)

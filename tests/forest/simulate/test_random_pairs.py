@@ -61,3 +61,12 @@ def test_the_experiment_reports_what_each_algorithm_did():
         assert (record["pairs"][6][name]["nodes"], record["pairs"][6][name]["cases"]) == own
         for row in (row for row in record["cases"] if row["algorithm"] == name):
             assert row["fired"] == sum(each[name]["cases"][row["case"]] for each in record["pairs"])
+
+
+def test_the_experiment_measures_distances_and_does_not_count_moves():
+    record = refimpl.experiment("maf", leaves=6, max_moves=8, seed=2)
+    pairs = [
+        random_pair(6, moves, Context(2).random("maf", moves), Context()) for moves in range(9)
+    ]
+    distances = [maf(pair).cost for pair in pairs]
+    assert [row["distance"] for row in record["pairs"]] == distances != list(range(9))
