@@ -175,9 +175,7 @@ def _require_frequencies(family: Family, optima: FamilyScenario) -> None:
         if number(row.get("frequency"), place) != frequency:
             raise RuleError("T5", f"the frequency of this event is {frequency}", place)
     for node, kind, *_ in true:
-        raise RuleError(
-            "T5", f"the frequency of the {kind} at node {node} is missing", family.place
-        )
+        raise RuleError("T5", f"the {kind} at node {node} has no frequency", family.place)
 
 
 def _require_means(instance: Instance, answer: Json, solved: list[FamilyScenario]) -> None:
