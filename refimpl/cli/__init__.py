@@ -25,6 +25,8 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    if argv is None:  # the process is ours, and not a caller's
+        _compile_later()
     console = Console()
     try:
         with handling({signal.SIGTERM: signal.default_int_handler}):
@@ -40,6 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except SystemExit as stop:  # argparse, after printing help
         return int(stop.code or 0)
+
+
+def _compile_later() -> None:
+    """At its own thresholds, PyPy spends a tenth of a small job compiling what is nearly done."""
+    if "pypyjit" in sys.builtin_module_names:
+        import_module("pypyjit").set_param(threshold=4001, function_threshold=6001)
 
 
 def _dispatch(words: list[str], console: Console) -> int:
