@@ -188,7 +188,11 @@ def test_the_adapters(peer, tmp_path):
     else:
         pytest.skip("REFIMPL_RSPR does not name an installed rspr")
     report = refimpl.conform(command, random=20, save=tmp_path, case_timeout=60)
-    assert report.passed, report.render()
+    # These two fixtures record faults of rspr, which `brute` confirms; see docs/conform.md.
+    faults = {"maf/polytomies-on-both-sides", "maf/polytomy-forest-of-the-distance"}
+    failed = {outcome.case for outcome in report.outcomes if outcome.failed}
+    assert failed <= (faults if peer == "rspr" else set()), report.render()
+    assert report.counts["passed"] >= 20
 
 
 def test_random_cases_are_drawn_inside_the_domain(tmp_path):
