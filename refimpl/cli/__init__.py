@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _compile_later() -> None:
     """At its own thresholds, PyPy spends a tenth of a small job compiling what is nearly done."""
     if "pypyjit" in sys.builtin_module_names:
-        import_module("pypyjit").set_param(threshold=4001, function_threshold=6001)
+        import_module("pypyjit").set_param(threshold=2503, decay=0)
 
 
 def _dispatch(words: list[str], console: Console) -> int:

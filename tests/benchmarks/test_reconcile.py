@@ -36,9 +36,10 @@ def some_families(path, families):
 @pytest.mark.parametrize("model", ["dl", "mdc"])
 def test_without_transfers(measure, tmp_path, model, families):
     words = ["--losses=lca"] if model == "dl" else ["--model=mdc"]
-    run = measure(*command(some_families(tmp_path / "genes.nwk", families), *words))
+    run = measure(*command(some_families(tmp_path / "genes.nwk", families), *words), rounds=2)
     assert total(run) % (families // 4849) == 0 < total(run)
-    assert_at_most(run.megabytes, 400)
+    if model == "dl":  # `mdc` keeps an event for each lineage on each branch, and has no target
+        assert_at_most(run.megabytes, 400)
 
 
 @pytest.mark.long

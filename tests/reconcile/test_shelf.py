@@ -4,6 +4,7 @@ import pytest
 
 from refimpl.running import api, registry
 from refimpl_reconcile.instance import shelf
+from refimpl_reconcile.read import assignment
 from support import ROOT, cli
 
 GENES = """
@@ -39,3 +40,12 @@ def test_packing_changes_nothing(words, format, monkeypatch):
 @pytest.mark.parametrize("most", [0, 127, 128, 32767, 32768, 1 << 40])
 def test_numbers_keep_their_value(most):
     assert shelf.array(*shelf.packed_numbers([-1, most])).tolist() == [-1, most]
+
+
+@pytest.mark.parametrize("nodes", [10, 20, 40])
+def test_packing_may_begin_midway(nodes, monkeypatch):
+    command = ["run", "reconcile", GENES, "--species", SPECIES, "--model=mdc", "--format=json"]
+    plain = cli(*command)
+    monkeypatch.setattr(shelf, "LIVE_NODES", nodes)
+    monkeypatch.setattr(assignment, "_HELD_GENES", 1)
+    assert plain.status == 0 and cli(*command) == plain

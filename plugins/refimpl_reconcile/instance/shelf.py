@@ -1,10 +1,10 @@
-"""Keeps many gene families in little memory: all but the first few are packed into bytes."""
+"""Keeps many gene families in little memory: past a certain size, all are packed into bytes."""
 
 from __future__ import annotations
 
 import marshal
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar, overload
 
@@ -13,8 +13,8 @@ from refimpl_reconcile.instance.sample import Sample
 
 Item = TypeVar("Item")
 
-LIVE_NODES = 50_000
-"""So many gene nodes stay objects, which spares a small run the packing."""
+LIVE_NODES = 500_000
+"""Up to so many gene nodes stay objects, which spares a usual run the packing."""
 
 _APART = "\0"
 """No text that is read has this character."""
@@ -31,13 +31,20 @@ class Packing(NamedTuple):
 class Shelf(Sequence[Item]):
     """A list. Unless it `packs`, it is no more than that."""
 
-    def __init__(self, packing: Packing, packs: bool, items: Iterable[Item] = ()) -> None:
-        self._packing, self.packs = packing, packs
+    def __init__(self, packing: Packing, packs: bool, live_nodes: int = 0) -> None:
+        self._packing, self.packs, self._live_nodes = packing, packs, live_nodes
         self._held: list[Any] = []
-        self._live_nodes = 0
         self._latest: tuple[int, Any] = (-1, None)
-        for item in items:
-            self.append(item)
+
+    @classmethod
+    def following(cls, earlier: Sequence[Any], packing: Packing) -> Shelf[Item]:
+        """For what is made from earlier items. If those had to be packed, so have these."""
+        if not isinstance(earlier, Shelf):
+            return cls(packing, False)
+        return cls(packing, earlier.packs, earlier._live_nodes * earlier._is_full())
+
+    def _is_full(self) -> bool:
+        return self._live_nodes > LIVE_NODES
 
     def append(self, item: Item) -> None:
         self._held.append(None)
@@ -45,11 +52,12 @@ class Shelf(Sequence[Item]):
 
     def __setitem__(self, index: int, item: Item) -> None:
         self._latest = index, item
-        self._live_nodes += self.packs and self._packing.size(item)
-        if self._live_nodes > LIVE_NODES:
-            self._held[index] = marshal.dumps(self._packing.plain(item))
-        else:
-            self._held[index] = item
+        self._held[index], changed = item, range(index, index + 1)
+        if self.packs and not self._is_full():
+            self._live_nodes += self._packing.size(item)
+            changed = range(len(self))
+        for each in changed if self._is_full() else ():
+            self._held[each] = marshal.dumps(self._packing.plain(self._held[each]))
 
     @overload
     def __getitem__(self, index: int) -> Item: ...

@@ -41,7 +41,7 @@ def load_families(
     entries = read_entries(inputs, options.samples, known, reader, marked)
     assignment = Assignment([entry for entry in entries if entry.has_trees], options, reader, known)
     species_of, survey = assignment.species_of, _Survey(assignment.species_of)
-    kept: Shelf[Tree] = Shelf(TREE, reader.is_frugal)
+    kept: Shelf[Tree] = Shelf.following(entries[0].shelf, TREE)
     numbers = []
     good = [entry for entry in entries if entry.has_trees and not entry.fault]
     for number, tree in _prepared(good, options, reader):

@@ -25,7 +25,7 @@ class Entry:
     """One family while it is read."""
 
     def __init__(self, file: TreeFile, shelf: Shelf[list[Tree]], trees: list[Tree]) -> None:
-        self._shelf, self._index = shelf, len(shelf)
+        self.shelf, self._index = shelf, len(shelf)
         shelf.append(trees)
         self.number, self.has_trees = 0, bool(trees)
         self.place = trees[0].place if trees else ""
@@ -37,11 +37,11 @@ class Entry:
     @property
     def trees(self) -> list[Tree]:
         """One, unless it is a sample; none for a family that cannot be read."""
-        return self._shelf[self._index]
+        return self.shelf[self._index]
 
     @trees.setter
     def trees(self, trees: list[Tree]) -> None:
-        self._shelf[self._index], self.has_trees = trees, bool(trees)
+        self.shelf[self._index], self.has_trees = trees, bool(trees)
 
 
 class _File:

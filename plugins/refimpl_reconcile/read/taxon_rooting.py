@@ -26,7 +26,7 @@ def root_by_taxa(families: Families, options: GeneOptions, reader: Reader) -> Fa
     """The trees that are compact enough, each rooted on its edge e(G)."""
     taxon_of, age_of = _read_tables(families, options, reader)
     threshold = options.taxa_threshold
-    kept: Shelf[Tree] = Shelf(TREE, reader.is_frugal)
+    kept: Shelf[Tree] = Shelf.following(families.trees, TREE)
     numbers = []
     dropped: list[dict[str, Any]] = []
     for number, tree in zip(families.numbers, families.trees):

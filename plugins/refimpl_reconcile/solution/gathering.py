@@ -86,7 +86,7 @@ class _Gathered:
 
     def __init__(self, instance: Instance) -> None:
         self._given = given = instance.families
-        self._families: Shelf[FamilyScenario] = Shelf(SCENARIO, isinstance(given.trees, Shelf))
+        self._families: Shelf[FamilyScenario] = Shelf.following(given.trees, SCENARIO)
         self.indices: list[int] = []
         self.faults: dict[int, RefimplError] = {}
         self._open: dict[int, object] = {}

@@ -27,6 +27,7 @@ def load_instance(inputs: Sequence[Any], values: Mapping[str, Any], reader: Read
     if options.basis and options.glue_score == "genes":
         raise UsageError("--glue-score genes uses no basis trees: drop --basis")
     given = None if options.refine is None else _to_refine(options.refine, reader)
+    reader.is_frugal = False  # a search comes back to every family many times
     families = load_families(inputs, options, reader, given)
     species = tuple(sorted(given.leaf_labels) if given else families.species())
     any_tree = tree_in_order([0, *(x for n in range(1, len(species)) for x in (n, FORK))], species)
