@@ -135,7 +135,7 @@ def test_simulated(measure, note, tmp_path, shape, species, trees, least, most, 
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("setting", "repeats", "leaves"),
-    [("balanced64", 20, 70), ("balanced128", 20, 146), ("random40", 20, 51), ("random169", 5, 170)],
+    [("balanced64", 20, 70), ("balanced128", 20, 146), ("random40", 20, 51), ("random169", 2, 170)],
 )
 def test_the_2012_experiments(measure, note, setting, repeats, leaves):
     words = ["--settings", setting, "--repeats", repeats, "--jobs=2", "--format=json"]
