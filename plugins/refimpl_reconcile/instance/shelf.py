@@ -31,8 +31,9 @@ class Packing(NamedTuple):
 class Shelf(Sequence[Item]):
     """A list. Unless it `packs`, it is no more than that."""
 
-    def __init__(self, packing: Packing, packs: bool, live_nodes: int = 0) -> None:
-        self._packing, self.packs, self._live_nodes = packing, packs, live_nodes
+    def __init__(self, packing: Packing, packs: bool, is_packed: bool = False) -> None:
+        self._packing, self.packs, self._is_packed = packing, packs, is_packed
+        self._live_nodes = 0
         self._held: list[Any] = []
         self._latest: tuple[int, Any] = (-1, None)
 
@@ -41,10 +42,7 @@ class Shelf(Sequence[Item]):
         """For what is made from earlier items. If those had to be packed, so have these."""
         if not isinstance(earlier, Shelf):
             return cls(packing, False)
-        return cls(packing, earlier.packs, earlier._live_nodes * earlier._is_full())
-
-    def _is_full(self) -> bool:
-        return self._live_nodes > LIVE_NODES
+        return cls(packing, earlier.packs, earlier._is_packed)
 
     def append(self, item: Item) -> None:
         self._held.append(None)
@@ -52,12 +50,14 @@ class Shelf(Sequence[Item]):
 
     def __setitem__(self, index: int, item: Item) -> None:
         self._latest = index, item
-        self._held[index], changed = item, range(index, index + 1)
-        if self.packs and not self._is_full():
+        self._held[index] = self._packed(item) if self._is_packed else item
+        if self.packs and not self._is_packed:
             self._live_nodes += self._packing.size(item)
-            changed = range(len(self))
-        for each in changed if self._is_full() else ():
-            self._held[each] = marshal.dumps(self._packing.plain(self._held[each]))
+            if self._live_nodes > LIVE_NODES:
+                self._held, self._is_packed = list(map(self._packed, self._held)), True
+
+    def _packed(self, item: Item) -> bytes:
+        return marshal.dumps(self._packing.plain(item))
 
     @overload
     def __getitem__(self, index: int) -> Item: ...
